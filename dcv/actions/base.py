@@ -1,0 +1,214 @@
+"""What an action is, and the registry of them all."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, time
+from decimal import Decimal
+from typing import Any, ClassVar, Self, TypeVar
+
+from django.db import models, transaction
+from django.utils.translation import gettext
+from django_stubs_ext import StrOrPromise
+
+from dcv import money
+from dcv.access import Actor, Role, Who
+from dcv.actions.models import Request
+from dcv.fields import Amount, Field
+from dcv.phrases import Phrase
+from dcv.refusals import Refusal
+from dcv.subjects import NOTHING, Listed, Subject
+
+
+@dataclass(frozen=True)
+class Done:
+    """What an action did, for its answer and the audit trail."""
+
+    subject: Subject = NOTHING
+    # The entities it was done for, when they are not the actor's own. They will see the event.
+    entities: tuple[int, ...] = ()
+    before: dict[str, Any] = field(default_factory=dict)
+    after: dict[str, Any] = field(default_factory=dict)
+    # Handed to the caller once, and stored nowhere.
+    secret: str = ""
+    # Set by the actions that decide a request: the trail then tells of that request.
+    decided: Request | None = None
+
+
+class Effect:
+    """What a request would do to one balance."""
+
+    def __init__(self, label: str, unit: Amount, *, now: Decimal, change: Decimal) -> None:
+        self.label = label
+        self.now, self.after = unit.show(now), unit.show(now + change)
+        self.change = ("+" if change > 0 else "") + unit.show(change)
+        self.short = now + change < 0
+
+
+class Action:
+    """A named change: its fields, who may ask for it, its controls and its work. An instance is one call.
+
+    Only the door makes instances and calls `run`. docs/architecture.md shows how to add an action.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[StrOrPromise]
+    # The call in words, with a {placeholder} for any of its fields.
+    sentence: ClassVar[StrOrPromise]
+    help: ClassVar[StrOrPromise] = ""
+    who: ClassVar[Who]
+    # The role that confirms it. None only where the caller decides a request or touches nothing but their own.
+    checker_role: ClassVar[Role | None] = Role.CHECKER
+    # It is an order: a sender gives its own reference, and may send many in one call.
+    is_order: ClassVar[bool] = False
+    # It moves no balance and reads nothing that another such action writes, so it shares the gate.
+    concurrent: ClassVar[bool] = False
+    # Fields come in the order of their declaration, inherited ones first, after any that are named here.
+    leading: ClassVar[tuple[str, ...]] = ()
+    fields: ClassVar[dict[str, Field[Any]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        declared = (item for base in reversed(cls.__mro__) for item in vars(base).values())
+        found = {item.key: item for item in declared if isinstance(item, Field)}
+        cls.fields = {key: found[key] for key in (*cls.leading, *found)}
+
+    def __init__(self, actor: Actor, given: Mapping[str, object]) -> None:
+        self.actor = actor
+        self.values = self.read(given)
+        self.request_id: int | None = None
+        self.sender_reference = ""
+
+    @classmethod
+    def read(cls, given: Mapping[str, object]) -> dict[str, Any]:
+        """Typed values, or one refusal that names every field at fault."""
+        values: dict[str, Any] = {}
+        faults = {readable(key, 40): Phrase("There is no such field.") for key in given if key not in cls.fields}
+        for key, item in cls.fields.items():
+            try:
+                values[key] = item.read(given.get(key))
+            except Refusal as refusal:
+                faults[key] = refusal.phrase
+        if faults:
+            key, fault = next(iter(faults.items()))
+            refused = Refusal("invalid", "{field}: {fault}", field=key, fault=fault)
+            refused.fields = dict(list(faults.items())[:50])
+            raise refused
+        return values
+
+    def stored(self) -> dict[str, Any]:
+        return {key: self.fields[key].store(value) for key, value in self.values.items() if value is not None}
+
+    # Controls. They run when the call is entered, and again when it is confirmed.
+
+    def authorize(self) -> None:
+        """Refuse, as `forbidden`, a call on something that is not the actor's."""
+
+    def accounts(self) -> list[int]:
+        """The entity's own accounts that the call touches. Maker and checker each need a grant on them."""
+        return []
+
+    def concerns(self) -> int | None:
+        """A user whom the call changes, and who may not confirm it."""
+        return None
+
+    def check(self) -> None:
+        """Refuse what the rules forbid. Change nothing."""
+
+    def vet(self) -> None:
+        self.authorize()
+        require_grants(self.actor, self.accounts())
+        self.check()
+
+    # The work.
+
+    def run(self) -> Done:
+        raise NotImplementedError
+
+    @classmethod
+    def run_batch(cls, calls: Sequence[Self]) -> list[Done | Refusal]:
+        """Vet and run each call, whole or not at all. Order intake replaces this with bulk reads and writes."""
+        results: list[Done | Refusal] = []
+        for call in calls:
+            try:
+                with transaction.atomic():
+                    call.vet()
+                    results.append(call.run())
+            except Refusal as refusal:
+                results.append(refusal)
+        return results
+
+    # For the portal.
+
+    @classmethod
+    def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
+        """The sentence for one call, where a single one does not fit them all."""
+        return cls.sentence
+
+    def effects(self) -> list[Effect]:
+        return []
+
+    @classmethod
+    def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
+        """What a new form starts with, beside what its link gave."""
+        return {}
+
+    @classmethod
+    def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
+        """Notes to show beside fields, from as much as has been typed."""
+        return {}
+
+
+ACTIONS: dict[str, type[Action]] = {}
+A = TypeVar("A", bound=type[Action])
+
+
+def register(action: A) -> A:
+    if ACTIONS.setdefault(action.name, action) is not action:
+        raise ValueError(f"Two actions are named {action.name}.")
+    return action
+
+
+def require_grants(actor: Actor, accounts: Sequence[int]) -> None:
+    if not actor.operates(accounts):
+        raise Refusal("forbidden", "A grant to operate the account is needed. A local administrator can give it.")
+
+
+def title_of(name: str) -> str:
+    return str(ACTIONS[name].title) if name in ACTIONS else name
+
+
+def sentence_of(name: str, stored: Mapping[str, Any]) -> str:
+    if name not in ACTIONS:
+        return gettext("An action that is no longer offered: %(name)s") % {"name": name}
+    action = ACTIONS[name]
+    shown = {key: item.show_stored(stored.get(key, item.default)) for key, item in action.fields.items()}
+    return str(action.wording(stored)).format(**shown)
+
+
+def readable(value: object, longest: int = 200) -> str:
+    """Anything that a caller sent, as short text that the database will take."""
+    text = str(value) if isinstance(value, str | int | Decimal | date | time) else "?"
+    return "".join(letter if letter.isprintable() else "?" for letter in text[:longest])
+
+
+def created(item: Listed, *names: str, entity_id: int | None = None) -> Done:
+    return Done(item.as_subject, (entity_id,) if entity_id else (), after=_snapshot(item, names))
+
+
+def change(item: Listed, *, for_entity: int | None = None, **new: object) -> Done:
+    """Save new values, and report those that differ."""
+    before = _snapshot(item, list(new))
+    for name, value in new.items():
+        setattr(item, name, value)
+    item.save(update_fields=list(new))
+    after = {name: value for name, value in _snapshot(item, list(new)).items() if value != before[name]}
+    entities = (for_entity,) if for_entity else ()
+    return Done(item.as_subject, entities, before={name: before[name] for name in after}, after=after)
+
+
+def _snapshot(item: models.Model, names: Sequence[str]) -> dict[str, Any]:
+    def plain(value: object) -> object:
+        if isinstance(value, Decimal):
+            return money.plain(value)
+        return value if value is None or isinstance(value, bool) else str(value)
+
+    return {name: plain(getattr(item, name)) for name in names}

@@ -1,0 +1,82 @@
+"""A call in words: what its maker previews and its checker reads."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils import timezone
+from django_stubs_ext import StrOrPromise
+
+from dcv.access import Actor
+from dcv.actions.base import ACTIONS, Action, Effect, sentence_of
+from dcv.actions.decisions import revive
+from dcv.actions.models import Request, RequestStatus
+from dcv.fields import Amount, Field
+from dcv.portal.listing import caption_of
+from dcv.refusals import Refusal
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: StrOrPromise
+    value: str
+    note: str = ""
+
+
+@dataclass
+class Description:
+    sentence: str
+    facts: list[Fact]
+    effects: list[Effect] = field(default_factory=list)
+    # Why it would be refused if it were confirmed now.
+    obstacle: str = ""
+    # Other requests of that day that say exactly the same.
+    twins: list[Request] = field(default_factory=list)
+
+
+def note_on(item: Field[Any], value: Any, reader: Actor) -> str:
+    """An amount spelled out, or the name behind a code if the reader may know it."""
+    if isinstance(item, Amount):
+        return item.in_words(value)
+    return caption_of(item.lookup, str(value), reader) if item.lookup else ""
+
+
+def facts(action: str, stored: Mapping[str, Any], reader: Actor) -> list[Fact]:
+    known = ACTIONS[action].fields if action in ACTIONS else {}
+    found = []
+    for key, item in known.items():
+        if key in stored:
+            note = ""
+            with suppress(Refusal):
+                note = note_on(item, item.parse(str(stored[key])), reader)
+            found.append(Fact(item.label, item.show_stored(stored[key]), note))
+    return found + [Fact(key, str(value)) for key, value in stored.items() if key not in known and key != "reference"]
+
+
+def of_call(call: Action) -> Description:
+    description = Description(sentence_of(call.name, call.stored()), [])
+    with suppress(Refusal):
+        call.authorize()
+        if call.actor.operates(call.accounts()):
+            description.effects = call.effects()
+    return description
+
+
+def of_request(request: Request, reader: Actor) -> Description:
+    description = Description(sentence_of(request.action, request.input), facts(request.action, request.input, reader))
+    if request.is_pending:
+        try:
+            call = revive(request)
+            call.vet()
+            description.effects = call.effects()
+        except Refusal as refusal:
+            description.obstacle = str(refusal)
+        twins = Request.objects.filter(
+            entity_id=request.entity_id,
+            action=request.action,
+            input=request.input,
+            entered_at__date=timezone.localdate(request.entered_at),
+        ).exclude(status__in=[RequestStatus.REJECTED, RequestStatus.WITHDRAWN])
+        description.twins = list(twins.exclude(pk=request.pk).order_by("id")[:5])
+    return description

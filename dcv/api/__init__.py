@@ -1,0 +1,1 @@
+"""The HTTP API, generated from the registries of actions and lists."""

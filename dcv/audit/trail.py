@@ -1,0 +1,75 @@
+"""Writing the trail. It needs no web request, so workers and the console are audited as people are."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from dcv import clock, db, hooks, subjects
+from dcv.access import Actor, Channel, Role
+from dcv.audit.models import Event, Outcome
+from dcv.refusals import Refusal
+from dcv.subjects import NOTHING, Subject
+
+# The events that are not actions, each with its sentence.
+EVENTS: dict[str, StrOrPromise] = {}
+
+
+def declare(name: str, sentence: StrOrPromise) -> str:
+    """`sentence` may have a {placeholder} for any key of the event's data, and {key} for its subject's."""
+    EVENTS[name] = sentence
+    return name
+
+
+EXPORTED = declare("list.exported", _("Export the list “{list}”"))
+DENIED = declare("access.denied", _("Open {path}"))
+
+
+def event(
+    name: str,
+    outcome: Outcome = Outcome.DONE,
+    *,
+    actor: Actor | None = None,
+    entities: Sequence[int] = (),
+    subject: Subject = NOTHING,
+    request_id: int | None = None,
+    data: Mapping[str, Any] | None = None,
+    before: Mapping[str, Any] | None = None,
+    after: Mapping[str, Any] | None = None,
+    refusal: Refusal | None = None,
+) -> dict[str, Any]:
+    """A row for `record`. Without an actor, it is something that the depository did by itself."""
+    own = [actor.entity_id] if actor else []
+    return {
+        "name": name,
+        "outcome": outcome.value,
+        "actor_entity_id": actor.entity_id if actor else None,
+        "user_id": actor.user_id if actor else None,
+        "actor_name": actor.name if actor else "",
+        "role": str(actor.role if actor else Role.SYSTEM),
+        "channel": str(actor.channel if actor else Channel.WORKER),
+        "address": actor.address if actor else None,
+        "entities": sorted(set(entities)) or own,
+        "readers": sorted({*entities, *own}),
+        "request_id": request_id,
+        "data": dict(data or {}),
+        "before": dict(before or {}),
+        "after": dict(after or {}),
+        "refusal_code": refusal.code if refusal else "",
+        "refusal": refusal.phrase.to_json() if refusal else None,
+        **subjects.columns(subject),
+    }
+
+
+def record(events: Sequence[Mapping[str, Any]]) -> None:
+    if events:
+        when = {"at": clock.now(), "business_date": hooks.provide("business_date")}
+        db.copy(Event, [{**row, **when} for row in events])
+
+
+def deny(actor: Actor, path: str) -> Refusal:
+    """Record an attempt to read something that the actor's role may not."""
+    refusal = Refusal("forbidden", "Your role may not see this.")
+    record([event(DENIED, Outcome.REFUSED, actor=actor, data={"path": path[:200]}, refusal=refusal)])
+    return refusal

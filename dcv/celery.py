@@ -1,0 +1,39 @@
+"""Celery is the alarm clock. What is due is rows, so a task may be lost or run twice and a sweep finds the work."""
+
+import logging
+import os
+from functools import partial
+
+from celery import Celery
+from django.conf import settings
+from django.db import transaction
+from django.utils.module_loading import import_string
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dcv.settings")
+
+logger = logging.getLogger(__name__)
+app = Celery("dcv")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+
+
+@app.task(name="dcv.work")
+def work(name: str) -> None:
+    """Do whatever is due of one kind of settings.BACKGROUND_WORK."""
+    import_string(settings.BACKGROUND_WORK[name][0])()
+
+
+def wake(name: str) -> None:
+    """Ask a worker to look for work as soon as this transaction commits."""
+    if settings.WAKE_WORKERS:
+        transaction.on_commit(partial(_send, name), robust=True)
+
+
+def _send(name: str) -> None:
+    # One attempt, so that the caller is not kept waiting for a broker that is down.
+    try:
+        with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
+            work.apply_async([name], retry=False, connection=connection)
+    except (OperationalError, RedisError) as error:
+        logger.warning("Redis did not take the call for %s; the next sweep will find the work: %s", name, error)

@@ -1,0 +1,171 @@
+"""The `dcv` command. Django is loaded late, because its settings depend on the home that is chosen here."""
+
+import argparse
+import os
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+import django
+from django.core.management import call_command, execute_from_command_line
+from django.db import OperationalError, connections
+
+from dcv.runtime import founding, servers, services
+from dcv.runtime.home import Home, StartError, default_path
+from dcv.runtime.processes import interrupt_on_signals
+
+INTERRUPTED = 130
+# Management commands that need no server.
+OFFLINE = {"help", "version", "check", "diffsettings", "makemessages", "compilemessages", "findstatic", "startapp"}
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="dcv", description="An independent central securities depository.")
+    top.add_argument("--version", action="version", version=f"dcv {version('dcv')}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+    home = argparse.ArgumentParser(add_help=False)
+    home.add_argument("--home", type=Path, help="the folder for this depository's data")
+    port = argparse.ArgumentParser(add_help=False)
+    port.add_argument("--port", type=int, default=8000, help="default: 8000")
+
+    command = commands.add_parser("demo", parents=[home, port], help="run a fictitious market on this machine")
+    command.add_argument("--reset", action="store_true", help="erase the demo's data first")
+    command.set_defaults(run=demo)
+
+    command = commands.add_parser("init", parents=[home], help="create the operator and its first two administrators")
+    founding.add_arguments(command)
+    command.set_defaults(run=init)
+
+    command = commands.add_parser("serve", parents=[home, port], help="run the depository")
+    command.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: 127.0.0.1")
+    command.set_defaults(run=serve)
+
+    command = commands.add_parser("simulate", help="run scenario files in a scratch database")
+    command.add_argument("--json", action="store_true", help="print one line of JSON for each file")
+    command.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    command.set_defaults(run=simulate)
+
+    commands.add_parser("manage", help="run one of Django's management commands")
+    return top
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if list(arguments[:1]) == ["manage"]:
+        manage(["dcv manage", *arguments[1:]])
+        return 0
+    options = parser().parse_args(arguments)
+    interrupt_on_signals()
+    try:
+        return int(options.run(options))
+    except KeyboardInterrupt:
+        return 0 if options.run in (demo, serve) else INTERRUPTED
+    except StartError as error:
+        print(f"dcv: {error}", file=sys.stderr)
+        return 1
+
+
+def manage(argv: list[str]) -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dcv.settings")
+    with ExitStack() as stack:
+        if len(argv) > 1 and argv[1] not in OFFLINE and not argv[1].startswith("-"):
+            try:
+                stack.enter_context(servers.embedded(Home.current()))
+            except StartError as error:
+                sys.exit(f"dcv: {error}")
+        execute_from_command_line(argv)
+
+
+def _use(path: Path | None, *, embedded_only: bool = False) -> Home:
+    """Set the environment that the settings, and every child process, will read."""
+    os.environ["DJANGO_SETTINGS_MODULE"] = "dcv.settings"
+    if path:
+        os.environ["DCV_HOME"] = str(path)
+    if embedded_only:
+        for name in [name for name in os.environ if name.startswith("DCV_") and name != "DCV_HOME"]:
+            del os.environ[name]
+        for name in ("DATABASE_URL", "REDIS_URL"):
+            os.environ.pop(name, None)
+    home = Home.current()
+    os.environ["DCV_HOME"] = str(home.path)
+    return home
+
+
+def _real_home(path: Path | None) -> Home:
+    home = _use(path)
+    if home.demo_marker.exists():
+        raise StartError(f"{home.path} holds the demo, whose users sign in without a password. Choose another --home.")
+    return home
+
+
+@contextmanager
+def _migrated() -> Iterator[None]:
+    django.setup()
+    try:
+        connections["default"].ensure_connection()
+    except OperationalError as error:
+        raise StartError(f"The database does not answer: {error}") from None
+    try:
+        call_command("migrate", verbosity=0)
+        yield
+    finally:
+        connections.close_all()
+
+
+def demo(options: argparse.Namespace) -> int:
+    home = _use(options.home or default_path("dcv-demo"), embedded_only=True)
+    if not home.demo_marker.exists() and home.path.exists() and {p.name for p in home.path.iterdir()} - {"lock"}:
+        raise StartError(f"{home.path} is neither empty nor a demo's folder. Choose another --home.")
+    if options.reset:
+        with home.claimed():
+            servers.erase(home)
+    with home.claimed(), services.listen("127.0.0.1", options.port) as listener:
+        address = os.environ["DCV_URL"] = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        home.demo_marker.touch()
+        print("Starting the demo. The first time, it also loads three weeks of a fictitious market ...", flush=True)
+        with servers.embedded(home) as running:
+            with _migrated():
+                from dcv.demo import load, welcome
+
+                load.prepare()
+                message = (
+                    f"\nThe demo is running at {address}\nSign in there at one click. Ctrl-C stops it."
+                    f"\nData: {home.path}\n\nTo send a trade that will wait for cash:\n{welcome.trade_command()}\n"
+                )
+            services.run(home, listener, running, ready=lambda: print(message, flush=True))
+
+
+def init(options: argparse.Namespace) -> int:
+    home = _real_home(options.home)
+    with servers.embedded(home), _migrated():
+        founding.found(options)
+    return 0
+
+
+def serve(options: argparse.Namespace) -> int:
+    home = _real_home(options.home)
+    with home.claimed(), services.listen(options.host, options.port) as listener:
+        address = os.environ.setdefault("DCV_URL", f"http://127.0.0.1:{listener.getsockname()[1]}")
+        with servers.embedded(home) as running:
+            with _migrated():
+                hint = "" if founding.is_founded() else "\nIt has no operator yet: run `dcv init`."
+            message = f"DCV is running at {address}\nCtrl-C stops it. Logs: {home.path / 'logs'}{hint}"
+            services.run(home, listener, running, ready=lambda: print(message, flush=True))
+
+
+def simulate(options: argparse.Namespace) -> int:
+    home = _use(Path(tempfile.mkdtemp(prefix="dcv-simulation-")), embedded_only=True)
+    try:
+        home.path.chmod(0o711)
+        with servers.postgres(home, durable=False), _migrated():
+            from django.conf import settings
+
+            from dcv.simulator import report
+
+            settings.WAKE_WORKERS = False
+            return report.simulate(options.files, as_json=options.json)
+    finally:
+        servers.erase(home)

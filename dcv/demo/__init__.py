@@ -1,0 +1,1 @@
+"""A fictitious market, made through actions."""

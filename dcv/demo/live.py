@@ -1,0 +1,29 @@
+"""What keeps the demo alive while it runs."""
+
+import random
+from contextlib import suppress
+from datetime import timedelta
+
+from dcv import clock, hooks
+from dcv.actions import door
+from dcv.demo import market
+from dcv.demo.welcome import token
+from dcv.refusals import Refusal
+
+BEFORE_OPENING = timedelta(minutes=2)
+
+
+def trade() -> None:
+    today = hooks.provide("day")
+    if today.is_open and today.timetable.takes("outright", clock.now()) and market.alive(today.date):
+        with suppress(Refusal):  # A visitor may have revoked the credential.
+            actor = hooks.provide("credential_actor", token())
+            door.submit(actor=actor, action="trade.submit", values=market.trade(today.date, random.Random()))
+
+
+def skip_night() -> None:
+    """Nobody should wait for Monday. The pause before the opening leaves time to open by hand."""
+    today = hooks.provide("day")
+    moment = today.timetable.opens_at if today.is_open else today.next.opens_at - BEFORE_OPENING
+    if clock.now() < moment:
+        clock.shift_demo_to(moment)

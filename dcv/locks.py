@@ -1,0 +1,39 @@
+"""The advisory locks that order all changes. Each is held until its transaction ends.
+
+An action holds the gate alone, so what it checked is still true when it writes. Order intake and the engine
+share the gate: they run beside each other, and never beside a close, an annulment or a change of reference data.
+"""
+
+from collections.abc import Iterable
+
+from django.conf import settings
+from django.db import OperationalError, connection
+from psycopg.errors import LockNotAvailable
+
+from dcv.refusals import Refusal
+
+Key = tuple[int, int]
+
+GATE: Key = (1, 0)
+ENGINE: Key = (2, 0)
+
+
+def sender(entity_id: int) -> Key:
+    """Keeps two calls with one reference from both finding it unused."""
+    return (3, entity_id)
+
+
+def hold(*, alone: Iterable[Key] = (), shared: Iterable[Key] = ()) -> None:
+    """Take the locks in key order, so that no two transactions can wait for each other."""
+    if not connection.in_atomic_block:
+        raise RuntimeError("A lock taken outside a transaction is released at once.")
+    wanted = sorted([(key, "") for key in alone] + [(key, "_shared") for key in shared])
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT set_config('lock_timeout', %s, true)", [f"{settings.LOCK_TIMEOUT_SECONDS}s"])
+            for key, mode in wanted:
+                cursor.execute(f"SELECT pg_advisory_xact_lock{mode}(%s, %s)", key)
+    except OperationalError as error:
+        if isinstance(error.__cause__, LockNotAvailable):
+            raise Refusal("busy", "The depository is busy with a long task. Nothing was done; try again.") from error
+        raise

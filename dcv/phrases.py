@@ -1,0 +1,67 @@
+"""Sentences that are stored once and read later in either language."""
+
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Choices
+from django.utils import dateformat, timezone, translation
+
+from dcv import money
+
+
+def show_date(day: date) -> str:
+    text = dateformat.format(day, "j M Y").replace(" ", "\u00a0")
+    return text.lower() if money.in_spanish() else text
+
+
+def show_moment(moment: datetime) -> str:
+    local = timezone.localtime(moment)
+    return f"{show_date(local.date())} {local:%H:%M:%S}"
+
+
+class Phrase:
+    """An English sentence with {placeholders} and its values, translated and formatted when it is shown."""
+
+    def __init__(self, text: str, /, **values: object) -> None:
+        self.text = text
+        self.values = {name: _store(value) for name, value in values.items()}
+
+    def __str__(self) -> str:
+        text = translation.gettext(self.text)
+        return text.format(**{name: _show(value) for name, value in self.values.items()}) if self.values else text
+
+    def to_json(self) -> dict[str, Any]:
+        return {"text": self.text, "values": self.values}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Phrase":
+        phrase = cls(stored["text"])
+        phrase.values = stored["values"]
+        return phrase
+
+
+def _store(value: object) -> Any:
+    if isinstance(value, Choices):
+        with translation.override(None):
+            value = Phrase(str(value.label))
+    if isinstance(value, Phrase):
+        return value.to_json()
+    if isinstance(value, Decimal):
+        return {"number": money.plain(value)}
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
+    if isinstance(value, date):
+        return {"date": value.isoformat()}
+    return str(value)
+
+
+def _show(value: Any) -> str:
+    match value:
+        case {"number": text}:
+            return money.figure(Decimal(text), places=2 if "." in text else 0)
+        case {"date": text}:
+            return show_date(date.fromisoformat(text))
+        case {"text": _}:
+            return str(Phrase.from_json(value))
+    return str(value)

@@ -1,0 +1,1 @@
+"""The portal's frame: lists, detail pages, action forms and the home page."""

@@ -1,0 +1,106 @@
+"""The views that enter, preview and decide requests. Each makes one call to the door."""
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext, ngettext
+from django.views.decorators.http import require_http_methods, require_POST
+
+from dcv.actions import describe, door, queries
+from dcv.actions.base import ACTIONS, Action
+from dcv.actions.decisions import CHECKERS
+from dcv.actions.models import RequestStatus
+from dcv.portal.forms import ActionForm
+from dcv.portal.listing import url_of
+from dcv.portal.middleware import PortalRequest, forbidden, signed_in
+
+LARGEST_REVIEW = 100
+
+
+def _action(name: str) -> type[Action]:
+    if name not in ACTIONS:
+        raise Http404
+    return ACTIONS[name]
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@signed_in
+def enter(request: PortalRequest, name: str) -> HttpResponse:
+    action, actor = _action(name), request.actor
+    if actor not in action.who:
+        return forbidden(request)
+    form = ActionForm(action, actor, request.POST if request.method == "POST" else None, request.GET.dict())
+    if form.is_valid():
+        answer = door.submit(actor=actor, action=name, values=form.cleaned_data)
+        if answer.refusal is None:
+            return _onward(request, action, answer)
+        form.refuse(answer.refusal)
+    context = {"action": action, "form": form, "needs_checker": door.needs_checker(action, actor)}
+    return render(request, "dcv/action.html", context, status=422 if form.is_bound else 200)
+
+
+def _onward(request: PortalRequest, action: type[Action], answer: door.Answer) -> HttpResponse:
+    if answer.secret:
+        return render(request, "dcv/secret.html", {"secret": answer.secret, "action": action})
+    if answer.request_id is None:
+        return redirect(url_of(answer.subject, request.actor) or "home")
+    if answer.repeated:
+        messages.info(request, gettext("This request had already been entered. It was not entered twice."))
+    elif answer.status == RequestStatus.PENDING:
+        messages.success(request, gettext("Entered. It takes effect when someone else confirms it."))
+    return redirect("requests-detail", answer.request_id)
+
+
+@require_POST
+@signed_in
+def preview(request: PortalRequest, name: str) -> HttpResponse:
+    """How the form is understood so far. It changes nothing."""
+    action, actor = _action(name), request.actor
+    if actor not in action.who:
+        return forbidden(request)
+    form = ActionForm(action, actor, request.POST, {})
+    notes = form.notes()
+    call = action(actor, {key: form.cleaned_data[key] for key in action.fields}) if form.is_valid() else None
+    fields = [(form[key], notes[key]) for key in action.fields]
+    return render(request, "dcv/preview.html", {"fields": fields, "description": call and describe.of_call(call)})
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@signed_in
+def review(request: PortalRequest) -> HttpResponse:
+    """Several requests, each in full, to be confirmed or rejected together."""
+    if request.actor not in CHECKERS:
+        return forbidden(request)
+    given = (request.POST if request.method == "POST" else request.GET).getlist("request")
+    numbers = list(dict.fromkeys(int(n) for n in given if n.isascii() and n.isdigit() and len(n) < 19))
+    if not 0 < len(numbers) <= LARGEST_REVIEW:
+        messages.info(request, gettext("Tick from 1 to %(most)s requests first.") % {"most": LARGEST_REVIEW})
+        return redirect("inbox")
+    decision, reason = request.POST.get("decision"), request.POST.get("reason", "").strip()
+    if decision == "confirm" or (decision == "reject" and reason):
+        return _decide(request, numbers, decision, {"reason": reason} if decision == "reject" else {})
+    chosen = queries.decidable(request.actor).filter(pk__in=numbers).order_by("id")
+    context = {
+        "requests": [(item, describe.of_request(item, request.actor)) for item in chosen],
+        "numbers": [item.pk for item in chosen],
+        "needs_reason": decision == "reject",
+    }
+    return render(request, "dcv/review.html", context)
+
+
+def _decide(request: PortalRequest, numbers: list[int], decision: str, extra: dict[str, str]) -> HttpResponse:
+    items = [{"request": number, **extra} for number in numbers]
+    answers = door.submit_many(actor=request.actor, action=f"request.{decision}", items=items)
+    if count := sum(answer.refusal is None for answer in answers):
+        if decision == "confirm":
+            text = ngettext("%(count)s request was confirmed.", "%(count)s requests were confirmed.", count)
+        else:
+            text = ngettext("%(count)s request was rejected.", "%(count)s requests were rejected.", count)
+        messages.success(request, text % {"count": count})
+    for number, answer in zip(numbers, answers, strict=True):
+        if answer.refusal:
+            text = gettext("Request %(number)s: %(why)s")
+            messages.error(request, text % {"number": number, "why": answer.refusal})
+    if len(numbers) == 1 and queries.visible(request.actor).filter(pk=numbers[0]).exists():
+        return redirect("requests-detail", numbers[0])
+    return redirect("inbox")

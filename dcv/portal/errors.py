@@ -1,0 +1,36 @@
+"""Error pages that say what to do, and their JSON twins for the API."""
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.utils.translation import gettext
+
+
+def _is_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
+
+
+def _json(code: str, message: str, status: int) -> JsonResponse:
+    return JsonResponse({"status": "refused", "code": code, "message": message, "fields": {}}, status=status)
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """A form from before the latest sign-in. What was typed is shown, so that it is not lost."""
+    hidden = ("csrf", "password", "code")
+    typed = [value for key, value in request.POST.items() if value and not any(word in key for word in hidden)]
+    response = render(request, "stale_form.html", {"typed": typed}, status=403)
+    response["X-Stale-Form"] = "1"
+    return response
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if _is_api(request):
+        return _json("not_found", gettext("There is no such route or object."), 404)
+    return render(request, "404.html", status=404)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if _is_api(request):
+        return _json("server_error", gettext("Something went wrong. Send it again with the same reference."), 500)
+    # Without the request, so that nothing here needs the database.
+    return HttpResponse(render_to_string("500.html"), status=500)

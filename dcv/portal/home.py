@@ -1,0 +1,58 @@
+"""The home page: the panels in settings.HOME_PANELS that are for the user's role."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.module_loading import import_string
+from django.views.decorators.http import require_safe
+from django_stubs_ext import StrOrPromise
+
+from dcv.access import Actor, Who
+from dcv.actions.base import ACTIONS
+from dcv.portal.listing import Offer
+from dcv.portal.middleware import PortalRequest, signed_in
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The first rows of a list."""
+
+    who: Who
+    title: StrOrPromise
+    listing: str
+    query: str = ""
+    empty: StrOrPromise = ""
+    most: int = 8
+
+
+@dataclass(frozen=True)
+class Board:
+    """A template with figures of its own."""
+
+    who: Who
+    template: str
+    context: Callable[[Actor], dict[str, Any]]
+
+
+@require_safe
+@signed_in
+def home(request: PortalRequest) -> HttpResponse:
+    actor = request.actor
+    panels = [
+        (panel, panel.context(actor) if isinstance(panel, Board) else None)
+        for panel in map(import_string, settings.HOME_PANELS)
+        if actor in panel.who
+    ]
+    offers = [Offer(name) for name in settings.HOME_ACTIONS if actor in ACTIONS[name].who]
+    return render(request, "dcv/home.html", {"panels": panels, "offers": offers})
+
+
+@require_safe
+@signed_in
+def status(request: PortalRequest) -> HttpResponse:
+    """The day's state and the menu's counts, which every page keeps fresh."""
+    return render(request, "dcv/status.html")

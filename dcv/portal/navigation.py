@@ -1,0 +1,40 @@
+"""The frame around every page: the menu, the user and the business day."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+from django.utils.translation import gettext_lazy as _
+
+from dcv import clock, hooks
+from dcv.access import Actor
+from dcv.portal.listing import LISTINGS
+
+SECTIONS = {
+    "work": _("Work"),
+    "settlement": _("Settlement"),
+    "registry": _("Registry"),
+    "day": _("The day"),
+    "control": _("Control"),
+}
+
+
+def menu(actor: Actor) -> list[dict[str, Any]]:
+    sections = [
+        {"title": SECTIONS[key], "listings": [LISTINGS[name](actor) for name in names if actor in LISTINGS[name].who]}
+        for key, names in settings.NAVIGATION.items()
+    ]
+    return [section for section in sections if section["listings"]]
+
+
+def frame(request: HttpRequest) -> dict[str, Any]:
+    actor = getattr(request, "actor", None)
+    return {
+        "actor": actor,
+        "demo": settings.DEMO,
+        "languages": settings.LANGUAGES,
+        "menu": menu(actor) if actor else [],
+        "today": SimpleLazyObject(lambda: hooks.provide("day")),
+        "now": clock.now(),
+    }

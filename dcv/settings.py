@@ -1,0 +1,288 @@
+"""Settings. What differs between installations comes from the environment; docs/operation.md lists it."""
+
+import os
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+import django_stubs_ext
+
+from dcv.runtime.home import Home
+
+django_stubs_ext.monkeypatch()
+
+PACKAGE = Path(__file__).resolve().parent
+HOME = Home.current()
+
+# The demo is a property of its folder and its embedded database. No variable can turn a real depository into one.
+DEMO = HOME.demo_marker.exists() and not os.environ.get("DATABASE_URL")
+
+# What the apps do at each moment, in order. This is how an app has its say in one that it may not be imported by.
+
+AT_OPEN = ["settlement.engine.runner.wake"]
+AT_CLOSE = [
+    "settlement.engine.runner.settle_all",
+    "settlement.orders.closing.cancel_unmatched",
+    "settlement.orders.closing.fail_due",
+]
+AT_CLOSURE_DECLARED = ["settlement.orders.closing.move_due"]
+BEFORE_ACCEPTANCE = [
+    "settlement.orders.controls.parties",
+    "settlement.orders.controls.terms",
+    "settlement.orders.controls.settlement_date",
+]
+BEFORE_ACCOUNT_CLOSES = [
+    "settlement.ledger.guards.account_is_empty",
+    "settlement.orders.guards.account_has_no_orders",
+]
+BEFORE_WITHDRAWAL = [
+    "settlement.ledger.guards.cash_is_empty",
+    "settlement.orders.guards.entity_pays_no_orders",
+]
+BEFORE_AGENCY_ENDS = ["settlement.orders.guards.agency_has_no_orders"]
+AT_FOUNDING = ["settlement.day.state.found"]
+AFTER_POSTING = ["settlement.engine.runner.wake"]
+
+# Work that is found in the database, by name: what does it, and the seconds between sweeps.
+BACKGROUND_WORK = {
+    "settle": ("settlement.engine.runner.settle_all", 5),
+    "timetable": ("settlement.day.timetable.keep", 10),
+    "invitations": ("depositors.users.invitations.send_due", 30),
+    "notices": ("depositors.notices.mail.send_due", 30),
+    "sessions": ("depositors.signin.sessions.clear_expired", 3600),
+}
+if DEMO:
+    BACKGROUND_WORK |= {"demo_clock": ("dcv.demo.live.skip_night", 10), "demo_trades": ("dcv.demo.live.trade", 20)}
+# The simulator has no workers: it does this work itself after each step.
+WAKE_WORKERS = True
+SIMULATED_WORK = ["settle"]
+SIMULATED_STATE = ["depositors.snapshot.read", "settlement.snapshot.read"]
+
+# What the shared code asks of the apps.
+PROVIDERS = {
+    "business_date": "settlement.day.state.business_date",
+    "day": "settlement.day.state.current",
+    "found": "depositors.entities.founding.found",
+    "credential_actor": "depositors.credentials.tokens.authenticate",
+    "invitation_link": "depositors.users.invitations.link",
+}
+APP_URLS = ["depositors.signin.urls"]
+
+# The menu: each section with its lists. A user sees those that their role may read.
+NAVIGATION = {
+    "work": ["inbox", "requests", "notices"],
+    "settlement": ["orders", "allegements", "positions", "holdings", "cash", "movements", "postings"],
+    "registry": ["accounts", "securities", "entities", "agencies"],
+    "day": ["days", "closures", "hours", "parameters"],
+    "control": ["audit", "sent-notices", "users", "credentials"],
+}
+HOME_ACTIONS = [
+    "transfer.deliver",
+    "transfer.receive",
+    "trade.submit",
+    "cash.deposit",
+    "security.place",
+    "user.invite",
+]
+HOME_PANELS = [
+    "settlement.home.DAY",
+    "settlement.home.FIGURES",
+    "dcv.actions.pages.TO_CONFIRM",
+    "dcv.audit.pages.LATEST",
+    "dcv.audit.pages.REFUSALS",
+    "settlement.home.SHORT",
+    "settlement.home.STUCK",
+    "settlement.home.ALLEGEMENTS",
+    "dcv.actions.pages.MINE",
+    "settlement.home.POSITIONS",
+    "settlement.home.LATEST",
+    "depositors.users.pages.NEED_ATTENTION",
+    "depositors.users.pages.EVERYONE",
+    "depositors.notices.pages.UNREAD",
+]
+
+# Django
+
+DEBUG = False
+SECRET_KEY = os.environ.get("DCV_SECRET_KEY") or HOME.secret()
+BASE_URL = os.environ.get("DCV_URL", "http://127.0.0.1:8000").rstrip("/")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(BASE_URL).hostname or "localhost"]
+CSRF_TRUSTED_ORIGINS = [BASE_URL]
+ROOT_URLCONF = "dcv.urls"
+WSGI_APPLICATION = "dcv.wsgi.application"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * 1024 * 1024
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.contrib.postgres",
+    "axes",
+    "django_cotton",
+    "django_filters",
+    "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
+    "django_otp.plugins.otp_static",
+    "guardian",
+    "ninja",
+    "dcv",
+    "depositors",
+    "settlement",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "dcv.portal.middleware.never_store",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "depositors.signin.sessions.identify",
+    "axes.middleware.AxesMiddleware",
+]
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # Beside the package in a checkout, inside it in a wheel.
+        "DIRS": [PACKAGE.parent / "templates"] if (PACKAGE.parent / "manage.py").exists() else [],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.template.context_processors.i18n",
+                "django.contrib.messages.context_processors.messages",
+                "dcv.portal.navigation.frame",
+            ],
+            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "dcv.templatetags.portal"],
+        },
+    }
+]
+COTTON_DIR = "components"
+
+STATIC_URL = "/static/"
+# Files are served from the packages themselves, so that an installation has no collectstatic step.
+WHITENOISE_USE_FINDERS = True
+
+EMBEDDED_DATABASE = {
+    "ENGINE": "django.db.backends.postgresql",
+    "HOST": str(HOME.postgres_sockets),
+    "PORT": 5432,
+    "NAME": "dcv",
+    "USER": "dcv",
+}
+DATABASES: dict[str, Any] = {
+    "default": {
+        **(dj_database_url.parse(url) if (url := os.environ.get("DATABASE_URL")) else EMBEDDED_DATABASE),
+        "CONN_MAX_AGE": 600,
+        "CONN_HEALTH_CHECKS": True,
+    }
+}
+LOCK_TIMEOUT_SECONDS = 30
+
+CELERY_BROKER_URL = os.environ.get("REDIS_URL") or f"redis+socket://{HOME.redis_socket}"
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1}
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BEAT_SCHEDULE = {
+    name: {"task": "dcv.work", "args": [name], "schedule": seconds, "options": {"expires": seconds * 3}}
+    for name, (_, seconds) in BACKGROUND_WORK.items()
+}
+
+LANGUAGE_CODE = "es-co"
+LANGUAGES = [("es-co", "Español"), ("en", "English")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+LOCALE_PATHS = [PACKAGE / "locale"]
+TIME_ZONE = "America/Bogota"
+USE_TZ = True
+# Grouping would also reach ids in links. Amounts are formatted by dcv.money.
+USE_THOUSAND_SEPARATOR = False
+
+# Sign-in
+
+AUTH_USER_MODEL = "depositors.User"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+    "guardian.backends.ObjectPermissionBackend",
+]
+ANONYMOUS_USER_NAME = None
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator",
+        "OPTIONS": {"user_attributes": ["username", "name", "email"]},
+    },
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600
+LOGIN_URL = "sign-in"
+IDLE_MINUTES = int(os.environ.get("DCV_IDLE_MINUTES", "15"))
+OTP_TOTP_ISSUER = "DCV"
+
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=30)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_TEMPLATE = "depositors/signin/locked_out.html"
+AXES_CLIENT_IP_CALLABLE = "dcv.portal.middleware.client_address"
+AXES_SENSITIVE_PARAMETERS = ["code"]
+# A whole bank sits behind one address, so the lock-out is by user alone.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+
+SESSION_COOKIE_NAME = "dcv_demo_session" if DEMO else "dcv_session"
+SESSION_COOKIE_AGE = 16 * 3600
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+CSRF_FAILURE_VIEW = "dcv.portal.errors.stale_form"
+BEHIND_PROXY = os.environ.get("DCV_BEHIND_PROXY") == "1"
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if BEHIND_PROXY else None
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = BASE_URL.startswith("https://")
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
+
+# Mail
+
+DEFAULT_FROM_EMAIL = os.environ.get("DCV_MAIL_FROM", "dcv@localhost")
+EMAIL_HOST = os.environ.get("DCV_SMTP_HOST", "")
+EMAIL_PORT = int(os.environ.get("DCV_SMTP_PORT", "587"))
+EMAIL_HOST_USER = os.environ.get("DCV_SMTP_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("DCV_SMTP_PASSWORD", "")
+EMAIL_USE_SSL = os.environ.get("DCV_SMTP_SECURITY") == "tls"
+EMAIL_USE_TLS = os.environ.get("DCV_SMTP_SECURITY") not in ("tls", "none")
+EMAIL_TIMEOUT = 10
+EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend" if EMAIL_HOST and not DEMO else "dcv.mail.FolderBackend"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django.request": {"level": "ERROR"}},
+}

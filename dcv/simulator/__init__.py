@@ -1,0 +1,1 @@
+"""Runs scenario files through the real actions, in a scratch database."""

@@ -1,0 +1,156 @@
+"""Playing a scenario on the current database, which must be empty."""
+
+import re
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, time
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from django.contrib.auth import get_user_model
+from django.db import transaction
+
+from dcv import clock, hooks
+from dcv.actions.base import ACTIONS
+from dcv.actions.models import Request
+from dcv.calendar import Calendar
+from dcv.fields import Date
+from dcv.refusals import Refusal
+from dcv.simulator.scenario import Scenario, ScenarioError, Step
+from dcv.simulator.stage import ALWAYS_THERE, OPERATOR, Stage, StageError
+
+State = dict[str, str]
+# Lists whose keys the depository makes up. A step names a row of these by the id of the step that created it.
+NUMBERED = ("orders", "postings", "credentials")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    step: Step
+    refusal: Refusal | None
+    state: State
+
+    @property
+    def code(self) -> str | None:
+        return self.refusal.code if self.refusal else None
+
+    def faults(self) -> list[str]:
+        """Where it differs from what the step expects."""
+        step, found = self.step, []
+        if step.refused != self.code:
+            found.append(f"the refusal should be {step.refused or 'none'}, and is {self.code or 'none'}")
+        for key, wanted in step.expect.items():
+            if not same(wanted, self.state.get(key)):
+                found.append(f"{key} should be {wanted}, and is {self.state.get(key, 'absent')}")
+        return found
+
+
+@dataclass(frozen=True)
+class Result:
+    start: State
+    outcomes: list[Outcome]
+
+
+def same(wanted: str, found: str | None) -> bool:
+    try:
+        return Decimal(wanted) == Decimal(found or 0)
+    except InvalidOperation:
+        return wanted == found
+
+
+def play(scenario: Scenario) -> Result:
+    if not Calendar().is_business_day(scenario.start):
+        raise ScenarioError(f"start: {scenario.start} is not a business day.")
+    player = Player()
+    with clock.stopped(clock.at(scenario.start, time(9))):
+        try:
+            with transaction.atomic():
+                player.set_up(scenario)
+            return Result(player.state(), [player.take(step) for step in scenario.steps])
+        except StageError as error:
+            raise ScenarioError(str(error)) from None
+
+
+class Player:
+    def __init__(self) -> None:
+        self.stage = Stage()
+        # The request that each id names.
+        self.requests: dict[str, int] = {}
+
+    def set_up(self, scenario: Scenario) -> None:
+        stage = self.stage
+        stage.found(scenario.start)
+        # Paying agents are admitted before those who need them.
+        for code, terms in sorted(scenario.depositors.items(), key=lambda pair: bool(pair[1].paying_agent)):
+            if code not in (*ALWAYS_THERE, "BANREP"):
+                has_account = bool(terms.cash or not terms.paying_agent)
+                stage.admit(code, f"Banco ficticio {code}", paying_agent=terms.paying_agent, cash_account=has_account)
+            for client, details in terms.clients.items():
+                stage.open_client(code, client, **details)
+            if not same("0", terms.cash):
+                stage.must(OPERATOR, "cash.deposit", entity=code, amount=terms.cash)
+        for code, issue in scenario.securities.items():
+            stage.register_issue(code, **issue)
+        for account, held in scenario.holdings.items():
+            for security, nominal in held.items():
+                if not same("0", nominal):
+                    holding = {"account": account, "security": security, "nominal": nominal}
+                    stage.must(OPERATOR, "security.deposit", basis="Opening position", **holding)
+
+    def take(self, step: Step) -> Outcome:
+        try:
+            refusal = self._perform(step)
+        except Refusal as raised:
+            refusal = raised
+        return Outcome(step, refusal, self.state())
+
+    def _perform(self, step: Step) -> Refusal | None:
+        if step.do == "clock.set":
+            clock.stop_at(_moment(str(step.arguments.get("time"))))
+            return None
+        if step.do == "day.advance":
+            return self.stage.advance(Date("").parse(str(step.arguments.get("to"))))
+        if step.do not in ACTIONS:
+            return Refusal("unknown_action", "There is no action {name}.", name=step.do)
+        answer = self.stage.do(step.by or OPERATOR, step.do, self._values(step))
+        if step.id and answer.request_id and ACTIONS[step.do].checker_role:
+            self.requests[step.id] = answer.request_id
+        code = answer.subject.key
+        if answer.subject.resource == "entities" and not get_user_model().objects.filter(entity__code=code).exists():
+            self.stage.staff(code)
+        return answer.refusal
+
+    def _values(self, step: Step) -> dict[str, Any]:
+        action = ACTIONS[step.do]
+        values = {**step.arguments, "reference": step.id or f"step-{secrets.token_hex(6)}"}
+        for key, field in action.fields.items():
+            name = values.get(key)
+            if isinstance(name, str) and name in self.requests:
+                if field.lookup == "requests":
+                    values[key] = self.requests[name]
+                elif field.lookup in NUMBERED:
+                    values[key] = Request.objects.get(pk=self.requests[name]).subject_key or name
+        if missing := [key for key, field in action.fields.items() if field.required and key not in values]:
+            # What the portal's form would start with, such as the date of the day to close.
+            given = {key: value for key, value in values.items() if isinstance(value, str) and value.isprintable()}
+            with suppress(StageError):
+                initial = action.initial(self.stage.actor(f"{(step.by or OPERATOR).partition('.')[0]}.auditor"), given)
+                values |= {key: initial[key] for key in missing if key in initial}
+        return values
+
+    def state(self) -> State:
+        requests = Request.objects.in_bulk(self.requests.values())
+        named = {name: requests[number] for name, number in self.requests.items()}
+        found = {f"status.{name}": request.status for name, request in named.items()}
+        for part in hooks.run("SIMULATED_STATE", {name: request.subject for name, request in named.items()}):
+            found |= part
+        return found
+
+
+def _moment(text: str) -> datetime:
+    parts = re.fullmatch(r"(?:(\S+)[ T])?([0-9]{2}:[0-9]{2}(?::[0-9]{2})?)", text.strip())
+    with suppress(ValueError):
+        if parts:
+            return clock.at(Date("").parse(parts[1]) if parts[1] else clock.today(), time.fromisoformat(parts[2]))
+    raise Refusal("invalid", "Give a time of day, as in 07:00.")

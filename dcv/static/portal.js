@@ -1,0 +1,121 @@
+// Small behaviours that every page shares. Pages work without them.
+
+const show = (id, visible) => document.getElementById(id)?.toggleAttribute("hidden", !visible);
+const isLive = (event) => event.detail.elt?.hasAttribute?.("data-live");
+
+// Live regions
+
+// A refresh must not take away a tick, a selection or half-typed text.
+function isInUse(region) {
+  const selection = getSelection();
+  return (
+    region.querySelector("input:checked, input:focus") ||
+    [...region.querySelectorAll("input[name=reason]")].some((input) => input.value) ||
+    (!selection.isCollapsed && region.contains(selection.anchorNode))
+  );
+}
+
+document.addEventListener("htmx:configRequest", (event) => {
+  if (isLive(event)) event.detail.headers["X-Background"] = "1";
+});
+
+document.addEventListener("htmx:beforeRequest", (event) => {
+  if (isLive(event) && document.hidden) event.preventDefault();
+});
+
+let restoreView = null;
+document.addEventListener("htmx:beforeSwap", (event) => {
+  if (!isLive(event)) return;
+  const region = event.detail.target;
+  if (isInUse(region) || !event.detail.requestConfig.elt.isConnected) {
+    event.detail.shouldSwap = false;
+    return;
+  }
+  // Keep the keyboard's place and each table's sideways scroll.
+  const stops = () => [...region.querySelectorAll("a, button, [tabindex]")];
+  const name = (stop) => stop.getAttribute("href") ?? stop.getAttribute("aria-label") ?? stop.textContent;
+  const focused = region.contains(document.activeElement) ? name(document.activeElement) : null;
+  const tables = () => [...region.querySelectorAll(".table-responsive")];
+  const scrolls = tables().map((table) => table.scrollLeft);
+  restoreView = () => {
+    tables().forEach((table, place) => (table.scrollLeft = scrolls[place] ?? 0));
+    if (focused !== null) stops().find((stop) => name(stop) === focused)?.focus({ preventScroll: true });
+  };
+});
+
+document.addEventListener("htmx:afterSwap", () => {
+  restoreView?.();
+  restoreView = null;
+});
+
+document.addEventListener("htmx:sendError", () => show("offline", true));
+document.addEventListener("htmx:afterOnLoad", (event) => {
+  const { xhr } = event.detail;
+  show("offline", xhr.status >= 500);
+  if (xhr.getResponseHeader("X-Stale-Form")) show("stale", true);
+});
+
+// A page brought back from the browser's memory could show balances after signing out.
+addEventListener("pageshow", (event) => event.persisted && location.reload());
+
+// Clicks and keys
+
+document.addEventListener("click", (event) => {
+  const target = event.target;
+  const toggle = target.closest("[data-toggle]");
+  const copy = target.closest("[data-copy]");
+  if (toggle) {
+    toggle.setAttribute("aria-expanded", toggle.getAttribute("aria-expanded") === "false");
+  } else if (copy) {
+    const source = document.getElementById(copy.dataset.copy);
+    getSelection().selectAllChildren(source);
+    navigator.clipboard?.writeText(source.textContent).then(() => (copy.textContent = copy.dataset.copied));
+  } else if (target.matches("[data-tick-all]")) {
+    target.form.querySelectorAll("[name=request]").forEach((box) => (box.checked = target.checked));
+  } else if (target.closest("[data-back]")) {
+    sessionStorage.removeItem("draft");
+    if (document.referrer.startsWith(location.origin) && history.length > 1) {
+      event.preventDefault();
+      history.back();
+    }
+  } else if (!target.closest("a, input, button, .tick") && getSelection().isCollapsed) {
+    target.closest("tr")?.querySelector(".row-link")?.click();
+  }
+});
+
+document.addEventListener("keydown", (event) => {
+  const search = document.querySelector("[type=search]");
+  if (event.key === "/" && search && !event.target.matches("input, select")) {
+    event.preventDefault();
+    search.focus();
+  }
+});
+
+// Forms
+
+const entry = document.querySelector("[data-entry]");
+
+// What is typed survives a time-out or a change of language: it is kept in this tab until the page it leads to loads.
+function keepDraft(form) {
+  const fields = [...form.elements].filter((field) => field.name && field.name !== "csrfmiddlewaretoken");
+  const property = (field) => (field.type === "checkbox" ? "checked" : "value");
+  const draft = JSON.parse(sessionStorage.getItem("draft"));
+  if (draft?.form === form.dataset.draft && !form.querySelector("[role=alert]")) {
+    fields.forEach((field) => (field[property(field)] = draft.values[field.name] ?? field[property(field)]));
+    form.querySelector("[hx-post]").dispatchEvent(new Event("input"));
+  }
+  const save = () => {
+    const values = Object.fromEntries(fields.map((field) => [field.name, field[property(field)]]));
+    sessionStorage.setItem("draft", JSON.stringify({ form: form.dataset.draft, values }));
+  };
+  form.addEventListener("input", save);
+}
+
+if (entry?.dataset.draft) keepDraft(entry);
+else if (document.querySelector(".frame")) sessionStorage.removeItem("draft");
+document.querySelector("[action$='/sign-out/']")?.addEventListener("submit", () => sessionStorage.clear());
+
+if (entry) {
+  const fields = [...entry.querySelectorAll("input:not([type=hidden]), select")];
+  (entry.querySelector("[aria-invalid=true]") ?? fields.find((field) => !field.value))?.focus();
+}

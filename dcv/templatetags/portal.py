@@ -1,0 +1,102 @@
+"""Tags and filters that every template has."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.forms import BoundField
+from django.http import QueryDict
+from django.templatetags.static import static
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.http import urlencode
+from django.utils.safestring import SafeString
+
+from dcv import fields, money, phrases
+from dcv.portal.listing import LISTINGS, url_of
+from dcv.portal.selection import Selection
+from dcv.subjects import Subject
+
+register = template.Library()
+
+# The tone and icon of each status. The name is always shown too.
+LOOKS = {
+    ("good", "circle-check"): ("settled", "confirmed", "executed", "done", "active", "open", "covered"),
+    ("waiting", "clock"): ("awaiting_confirmation", "accepted", "entered", "invited", "uncollected", "unread"),
+    ("waiting", "arrows-exchange"): ("unmatched",),
+    ("bad", "alert-triangle"): ("failed", "refused", "rejected", "short"),
+    ("bad", "lock"): ("locked", "locked_out"),
+}
+LOOK_OF = {value: look for look, values in LOOKS.items() for value in values}
+
+
+@register.simple_tag
+def icon(name: str) -> SafeString:
+    return format_html(
+        '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', static("vendor/icons.svg"), name
+    )
+
+
+@register.simple_tag
+def status(value: str, label: str) -> SafeString:
+    tone, name = LOOK_OF.get(value, ("plain", "circle-minus"))
+    return format_html('<span class="state state-{}">{}{}</span>', tone, icon(name), label)
+
+
+@register.filter
+def control(field: BoundField) -> SafeString:
+    """A form's input, styled. Django's own forms come without a class."""
+    return field.as_widget(attrs={"class": field.field.widget.attrs.get("class", "form-control")})
+
+
+@register.filter
+def pesos(value: Decimal | None) -> str:
+    return "—" if value is None else money.pesos(value)
+
+
+@register.filter
+def nominal(value: Decimal | int | None) -> str:
+    return "—" if value is None else fields.Amount("").show(Decimal(value))
+
+
+@register.filter
+def percent(value: Decimal) -> str:
+    return fields.Percent("").show(value)
+
+
+@register.filter
+def yes_no(value: bool) -> str:
+    return fields.Flag("").show(value)
+
+
+@register.filter
+def day(value: date | None) -> str:
+    return phrases.show_date(value) if value else "—"
+
+
+@register.filter
+def moment(value: datetime | None) -> str:
+    return phrases.show_moment(value) if value else "—"
+
+
+@register.simple_tag(takes_context=True)
+def link_to(context: template.Context, subject: Subject, text: object = "") -> str:
+    """A link to an object if the user may open it, and otherwise just its name."""
+    listing = LISTINGS.get(subject.resource)
+    text = text or (f"{listing.singular or listing.title} {subject.key}" if listing else "")
+    url = url_of(subject, context["actor"])
+    return format_html('<a href="{}">{}</a>', url, text) if url else format_html("{}", text)
+
+
+@register.inclusion_tag("dcv/excerpt.html", takes_context=True)
+def excerpt(
+    context: template.Context, name: str, title: str, *, query: str = "", empty: str = "", most: int = 8, **filters: Any
+) -> dict[str, Any]:
+    """The first rows of a list, in a card that links to the rest."""
+    actor = context["actor"]
+    if actor not in LISTINGS[name].who:
+        return {}
+    query = query or urlencode({key: str(value) for key, value in filters.items()})
+    selection = Selection(LISTINGS[name](actor), QueryDict(query), most=most)
+    return {"selection": selection, "title": title, "empty": empty, "url": f"{reverse(name)}?{query}"}

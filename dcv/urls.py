@@ -1,0 +1,25 @@
+from django.conf import settings
+from django.urls import URLPattern, URLResolver, include, path
+from django.views.i18n import set_language
+
+from dcv.api.routes import api
+from dcv.portal import acting, home, lists
+from dcv.portal.listing import LISTINGS
+
+handler404 = "dcv.portal.errors.not_found"
+handler500 = "dcv.portal.errors.server_error"
+
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("", home.home, name="home"),
+    path("status/", home.status, name="status"),
+    path("language/", set_language, name="language"),
+    path("actions/<str:name>/", acting.enter, name="action"),
+    path("actions/<str:name>/preview/", acting.preview, name="preview"),
+    path("inbox/review/", acting.review, name="review"),
+    path("api/v1/", api.urls),
+    *(path("", include(module)) for module in settings.APP_URLS),
+]
+for name, listing in LISTINGS.items():
+    urlpatterns.append(path(f"{name}/", lists.page, {"name": name}, name=name))
+    if listing.template:
+        urlpatterns.append(path(f"{name}/<path:key>/", lists.detail, {"name": name}, name=f"{name}-detail"))

@@ -1,0 +1,1 @@
+"""Entities, their people, their accounts and the notices they are sent."""

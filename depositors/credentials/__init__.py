@@ -1,0 +1,1 @@
+"""Machine credentials for the API."""

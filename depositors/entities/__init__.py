@@ -1,0 +1,1 @@
+"""The participants: admission, paying agents and withdrawal."""

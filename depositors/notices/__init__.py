@@ -1,0 +1,1 @@
+"""What the depository tells its participants."""

@@ -1,0 +1,1 @@
+"""Passwords, the second factor and sessions."""

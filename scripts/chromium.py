@@ -1,0 +1,46 @@
+"""Print the path of a Chromium for the browser tests, installing one if there is none. Exit 1 if that fails."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+
+
+def find() -> str | None:
+    for name in (os.environ.get("DCV_CHROMIUM", ""), *NAMES, MAC_CHROME):
+        if name and (path := shutil.which(name)):
+            return path
+    with sync_playwright() as playwright:
+        downloaded = playwright.chromium.executable_path
+    return downloaded if Path(downloaded).exists() else None
+
+
+def installers() -> list[list[str]]:
+    commands = [[sys.executable, "-m", "playwright", "install", "chromium"]]
+    if os.geteuid() == 0 and shutil.which("apt-get"):
+        apt = "apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qqy --no-install-recommends"
+        commands.insert(0, ["sh", "-c", f"{apt} chromium fonts-liberation"])
+    return commands
+
+
+def main() -> int:
+    path = find()
+    for command in installers():
+        if path:
+            break
+        print("Installing Chromium ...", file=sys.stderr)
+        subprocess.run(command, stdout=sys.stderr, check=False)
+        path = find()
+    if path:
+        print(path)
+    return 0 if path else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Issues, the ledger, orders, the engine and the business day."""

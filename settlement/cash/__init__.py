@@ -1,0 +1,1 @@
+"""Funding cash accounts, and their projection to the close."""

@@ -1,0 +1,1 @@
+"""The business day, the calendar and the hours."""

@@ -1,0 +1,89 @@
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from dcv import money
+from dcv.subjects import Listed
+from settlement.orders.models import OrderKind
+
+
+class DayStatus(models.TextChoices):
+    OPEN = "open", _("Open")
+    CLOSED = "closed", _("Closed")
+
+
+class Day(Listed):
+    """The latest row is the business date."""
+
+    resource = "days"
+    key_field = "date"
+
+    date = models.DateField(_("Business date"), unique=True)
+    status = models.CharField(_("Status"), choices=DayStatus)
+    opened_at = models.DateTimeField(_("Opened"), null=True)
+    closed_at = models.DateTimeField(_("Closed at"), null=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["status"], condition=Q(status="open"), name="day_one_open")]
+
+    def __str__(self) -> str:
+        return self.date.isoformat()
+
+
+class Closure(Listed):
+    """A day that the operator declared closed (art. 10.1.b)."""
+
+    resource = "closures"
+
+    date = models.DateField(_("Date"))
+    reason = models.CharField(_("Reason"))
+    force_majeure = models.BooleanField(_("Force majeure"))
+    declared_at = models.DateTimeField(_("Declared"))
+    cancelled = models.BooleanField(_("Called off"), default=False)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["date"], condition=Q(cancelled=False), name="closure_once")]
+
+    def __str__(self) -> str:
+        return self.date.isoformat()
+
+
+class Hours(Listed):
+    """When one kind of order is taken, from a date on (art. 4.7.iii.e)."""
+
+    resource = "hours"
+
+    kind = models.CharField(_("Kind of order"), choices=OrderKind)
+    since = models.DateField(_("Since"))
+    opens = models.TimeField(_("Opens"))
+    closes = models.TimeField(_("Closes"))
+    reason = models.CharField(_("Reason"))
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.CheckConstraint(condition=Q(opens__lt=F("closes")), name="hours_open_before_close")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.since}"
+
+
+class Parameters(Listed):
+    """The figures that the rulebook leaves to the operator. There is one row."""
+
+    resource = "parameters"
+
+    largest_order = models.DecimalField(
+        _("Largest order"), max_digits=money.DIGITS, decimal_places=2, default=Decimal(2_000_000_000_000)
+    )
+    automatic = models.BooleanField(_("The day opens and closes by timetable"), default=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.CheckConstraint(condition=Q(id=1), name="parameters_one_row")]
+
+    def __str__(self) -> str:
+        return "parameters"

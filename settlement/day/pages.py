@@ -1,0 +1,169 @@
+"""The operator's view of the day, and the calendar, hours and parameters that everyone reads."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Count, QuerySet, Sum
+from django.urls import reverse
+from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext_lazy as _
+
+from dcv import calendar, fields
+from dcv.access import EVERYONE, OVERSEERS, readers
+from dcv.fields import Choice, Date, Flag, Moment, Money, Status, Text, Time
+from dcv.money import ZERO
+from dcv.portal.filters import Filters, on_date
+from dcv.portal.listing import Column, Listing, Offer, register
+from settlement.day import state
+from settlement.day.models import Closure, Day, DayStatus, Hours, Parameters
+from settlement.orders.models import Order, OrderKind, OrderStatus
+
+DAYS_AHEAD = 180
+
+
+class DayFilters(Filters):
+    start = on_date("date", "gte", _("From"))
+    end = on_date("date", "lte", _("Until"))
+
+
+@register
+class Days(Listing):
+    name = "days"
+    title = _("Business days")
+    singular = _("Business day")
+    icon = "sun"
+    who = readers(*OVERSEERS)
+    model = Day
+    filters = DayFilters
+    order = ("-date",)
+    empty = _("No day has been opened yet.")
+    template = "settlement/day.html"
+    columns = (
+        Column("date", Date(_("Business date")), sort="date"),
+        Column("opened_at", Moment(_("Opened"))),
+        Column("closed_at", Moment(_("Closed at"))),
+        Column("settled", fields.Count(_("Orders settled")), "counts.settled"),
+        Column("settled_amount", Money(_("Cash settled")), "amounts.settled"),
+        Column("waiting", fields.Count(_("Orders waiting")), "counts.accepted"),
+        Column("failed", fields.Count(_("Orders failed")), "counts.failed"),
+        Column("status", Status(_("Status"), DayStatus)),
+    )
+
+    def rows(self) -> QuerySet[Day]:
+        return Day.objects.all()
+
+    def prepare(self, rows: Sequence[Any]) -> None:
+        days = {row.date: row for row in rows}
+        for row in rows:
+            row.counts, row.amounts = dict.fromkeys(OrderStatus.values, 0), dict.fromkeys(OrderStatus.values, ZERO)
+        totals = Order.objects.filter(date__in=days).values_list("date", "status").annotate(Count("id"), Sum("amount"))
+        for day, status, count, amount in totals:
+            days[day].counts[status], days[day].amounts[status] = count, amount
+
+    def context(self, row: Day) -> dict[str, Any]:
+        return {
+            "timetable": state.timetable_of(row.date),
+            "is_live": row.status == DayStatus.OPEN,
+            "automatic": state.parameters().automatic,
+        }
+
+    def offers(self, row: Day) -> list[Offer]:
+        if row.date != state.business_date():
+            return []
+        return [Offer("day.close" if row.status == DayStatus.OPEN else "day.open")]
+
+
+def days_off(start: date) -> list[tuple[date, str]]:
+    """The coming weekdays without service, each with its reason."""
+    reasons = dict(Closure.objects.filter(cancelled=False, date__gte=start).values_list("date", "reason"))
+    for year in (start.year, start.year + 1):
+        reasons |= calendar.holidays_of(year, get_language() or "es")
+        reasons[calendar.year_end(year)] = gettext("The year's last business day")
+    end = start + timedelta(days=DAYS_AHEAD)
+    return sorted((day, why) for day, why in reasons.items() if start <= day <= end and day.weekday() < 5)
+
+
+@register
+class Closures(Listing):
+    name = "closures"
+    title = _("Calendar")
+    singular = _("Closure")
+    icon = "calendar"
+    who = EVERYONE
+    model = Closure
+    order = ("-date", "-id")
+    empty = _("The operator has declared no closure.")
+    actions = ("calendar.declare_closure",)
+    template = "settlement/closure.html"
+    preface = "settlement/calendar_preface.html"
+    columns = (
+        Column("date", Date(_("Date")), sort="date"),
+        Column("reason", Text(_("Reason")), wrap=True),
+        Column("force_majeure", Flag(_("Force majeure"))),
+        Column("declared_at", Moment(_("Declared")), sort="id"),
+        Column("cancelled", Flag(_("Called off"))),
+        Column("number", fields.Number(_("No.")), "id", page=False),
+    )
+
+    def rows(self) -> QuerySet[Closure]:
+        return Closure.objects.all()
+
+    def preface_context(self) -> dict[str, Any]:
+        return {"days_off": days_off(state.business_date())}
+
+    def offers(self, row: Closure) -> list[Offer]:
+        is_over = row.cancelled or row.date <= state.business_date()
+        return [] if is_over else [Offer("calendar.cancel_closure", {"date": row.date})]
+
+
+@register
+class HoursChanges(Listing):
+    name = "hours"
+    title = _("Hours")
+    icon = "clock"
+    who = EVERYONE
+    model = Hours
+    order = ("-since", "-id")
+    empty = _("The hours have never been changed.")
+    actions = ("hours.set",)
+    preface = "settlement/hours_card.html"
+    change_labels = dict(OrderKind.choices)
+    columns = (
+        Column("since", Date(_("Since")), sort="since"),
+        Column("kind", Choice(_("Kind of order"), OrderKind), sort="kind"),
+        Column("opens", Time(_("Opens"))),
+        Column("closes", Time(_("Closes"))),
+        Column("reason", Text(_("Reason")), wrap=True),
+    )
+
+    def rows(self) -> QuerySet[Hours]:
+        return Hours.objects.all()
+
+    def preface_context(self) -> dict[str, Any]:
+        return {"timetable": state.timetable_of(state.booking_date())}
+
+
+@register
+class ParameterRow(Listing):
+    name = "parameters"
+    title = _("Parameters")
+    singular = _("Parameters")
+    icon = "adjustments"
+    who = EVERYONE
+    model = Parameters
+    empty = _("The depository has not been founded yet.")
+    template = "settlement/parameters.html"
+    columns = (
+        Column("largest_order", Money(_("Largest order"))),
+        Column("automatic", Flag(_("The day opens and closes by timetable"))),
+    )
+
+    def rows(self) -> QuerySet[Parameters]:
+        return Parameters.objects.all()
+
+    def entrance(self) -> str:
+        return reverse("parameters-detail", args=[1])
+
+    def offers(self, row: Parameters) -> list[Offer]:
+        return [Offer("parameters.set")]

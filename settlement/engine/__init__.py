@@ -1,0 +1,1 @@
+"""The single writer that settles what is due."""

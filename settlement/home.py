@@ -1,0 +1,58 @@
+"""This app's panels of the home page."""
+
+from typing import Any
+
+from django.db.models import Count, Q
+from django.utils.translation import gettext_lazy as _
+
+from dcv.access import HOLDERS, OVERSEERS, Actor, Kind, Role, readers, who
+from dcv.portal.home import Board, Panel
+from settlement.cash.pages import Cash
+from settlement.day import state
+from settlement.day.pages import Days
+from settlement.orders import queries
+from settlement.orders.models import OrderStatus
+from settlement.orders.pages import Allegements
+
+WORKERS = (Role.MAKER, Role.CHECKER, Role.TRADER)
+
+
+def _day(actor: Actor) -> dict[str, Any]:
+    days = Days(actor)
+    day = days.find(state.business_date().isoformat())
+    return {"row": day, "offers": days.allowed(days.offers(day)), **days.context(day)}
+
+
+def _figures(actor: Actor) -> dict[str, Any]:
+    today = state.business_date()
+    counts = (
+        queries.visible(actor)
+        .filter(date__gte=today)
+        .aggregate(
+            settled=Count("id", filter=Q(status=OrderStatus.SETTLED)),
+            waiting=Count("id", filter=Q(status=OrderStatus.ACCEPTED, date=today)),
+            later=Count("id", filter=Q(status=OrderStatus.ACCEPTED, date__gt=today)),
+        )
+    )
+    return {"counts": counts, "cash": Cash(actor).rows().first()}
+
+
+DAY = Board(readers(*OVERSEERS), "settlement/day_board.html", _day)
+FIGURES = Board(who(set(Kind) - set(OVERSEERS), WORKERS), "settlement/figures.html", _figures)
+STUCK = Panel(
+    who(Kind, WORKERS) | readers(Kind.SUPERVISOR),
+    _("Due today and waiting"),
+    "orders",
+    "waiting=true&sort=number",
+    empty=_("Nothing is stuck: every order due so far has settled."),
+)
+SHORT = Panel(
+    who([Kind.OPERATOR], WORKERS),
+    _("Cash accounts that will not cover the day"),
+    "cash",
+    "status=short&sort=projected",
+    empty=_("Every cash account covers what it must pay today."),
+)
+ALLEGEMENTS = Panel(who(HOLDERS, [Role.MAKER]), Allegements.title, "allegements", empty=Allegements.empty)
+POSITIONS = Panel(who(HOLDERS, [Role.TRADER]), _("Totals by issue"), "holdings", empty=_("No securities are held."))
+LATEST = Panel(who(Kind, [Role.MAKER, Role.TRADER]), _("Latest orders"), "orders", empty=_("No order yet."), most=5)

@@ -1,0 +1,1 @@
+"""One double-entry ledger for cash and for every securities sub-balance."""

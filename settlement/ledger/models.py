@@ -1,0 +1,104 @@
+"""The books. Triggers, in the migrations, keep each balance equal to its entries and let nothing be rewritten."""
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from dcv import money
+from dcv.subjects import Listed
+from depositors.accounts.models import Account
+from depositors.entities.models import Entity
+from settlement.securities.models import Security
+
+
+class Bucket(models.TextChoices):
+    """The sub-balances of art. 2, and the two sources from which value enters the books."""
+
+    AVAILABLE = "available", _("Available")
+    REPO = "repo", _("In repo")
+    IMMOBILISED = "immobilised", _("Immobilised")
+    PLEDGED = "pledged", _("Pledged")
+    EMBARGOED = "embargoed", _("Embargoed")
+    MARGIN = "margin", _("Posted as margin")
+    DISPUTED = "disputed", _("Disputed")
+    ISSUED = "issued", _("In circulation")
+    EXTERNAL = "external", _("Payment system")
+
+
+# These stand at minus what they have put into the books, so that each asset's balances add up to zero.
+SOURCES = (Bucket.ISSUED.value, Bucket.EXTERNAL.value)
+SUB_BALANCES = tuple(bucket for bucket in Bucket if bucket not in SOURCES)
+
+
+class PostingKind(models.TextChoices):
+    SETTLEMENT = "settlement", _("Settlement")
+    CASH_DEPOSIT = "cash_deposit", _("Cash funding")
+    CASH_WITHDRAWAL = "cash_withdrawal", _("Cash withdrawal")
+    SECURITY_DEPOSIT = "security_deposit", _("Deposit of securities")
+    REVERSAL = "reversal", _("Reversal")
+
+
+class Balance(models.Model):
+    """An account of the ledger: an entity's cash, or one sub-balance of one issue in one securities account."""
+
+    entity = models.ForeignKey(Entity, models.PROTECT, related_name="balances")
+    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="balances", db_index=False)
+    security = models.ForeignKey(Security, models.PROTECT, null=True, related_name="balances")
+    bucket = models.CharField(choices=Bucket)
+    amount = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["account", "security", "bucket"], name="balance_holding_once"),
+            models.UniqueConstraint(fields=["entity", "bucket"], condition=Q(account=None), name="balance_cash_once"),
+            models.UniqueConstraint(fields=["security"], condition=Q(bucket="issued"), name="balance_issued_once"),
+            models.CheckConstraint(
+                condition=Q(account=None, security=None) | Q(account__isnull=False, security__isnull=False),
+                name="balance_is_cash_or_holding",
+            ),
+            models.CheckConstraint(
+                condition=Q(bucket__in=SOURCES, amount__lte=0) | (~Q(bucket__in=SOURCES) & Q(amount__gte=0)),
+                name="balance_never_overdrawn",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.account or self.entity} {self.security or 'COP'} {self.bucket}"
+
+
+class Posting(Listed):
+    resource = "postings"
+
+    kind = models.CharField(choices=PostingKind)
+    at = models.DateTimeField()
+    business_date = models.DateField(db_index=True)
+    order = models.ForeignKey("settlement.Order", models.PROTECT, null=True, related_name="postings")
+    request = models.ForeignKey("dcv.Request", models.PROTECT, null=True, related_name="+", db_index=False)
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+    note = models.CharField(blank=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["order"], condition=Q(kind="settlement"), name="posting_settles_once")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+
+class Entry(models.Model):
+    posting = models.ForeignKey(Posting, models.PROTECT, related_name="entries")
+    balance = models.ForeignKey(Balance, models.PROTECT, related_name="entries", db_index=False)
+    amount = models.DecimalField(max_digits=money.DIGITS, decimal_places=2)
+    # Each entry of a balance continues from the one before (art. 4.1.ii).
+    balance_after = models.DecimalField(max_digits=money.DIGITS, decimal_places=2)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.CheckConstraint(condition=~Q(amount=0), name="entry_moves_something")]
+        indexes = [models.Index(fields=["balance", "-id"], name="entry_by_balance")]
+
+    def __str__(self) -> str:
+        return str(self.pk)

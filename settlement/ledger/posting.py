@@ -1,0 +1,94 @@
+"""The one function that writes to the books, and the reading of balances."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.db import connection
+
+from dcv import clock, db, hooks
+from dcv.money import ZERO
+from dcv.refusals import Refusal
+from settlement.day import state
+from settlement.ledger.models import Balance, Entry, Posting, PostingKind
+from settlement.ledger.moves import Move, Slot
+
+FIND = """
+    SELECT entity_id, account_id, security_id, bucket, id, amount FROM settlement_balance WHERE id IN (
+        SELECT id FROM settlement_balance WHERE account_id IS NULL AND entity_id = ANY(%s::bigint[])
+        UNION ALL
+        SELECT id FROM unnest(%s::bigint[], %s::bigint[], %s::text[]) AS wanted (account_id, security_id, bucket)
+        JOIN settlement_balance USING (account_id, security_id, bucket)
+    ) ORDER BY id
+"""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    kind: PostingKind
+    moves: Sequence[Move]
+    order_id: int | None = None
+    request_id: int | None = None
+    reverses_id: int | None = None
+    note: str = ""
+
+
+def balances(slots: Collection[Slot]) -> dict[Slot, Decimal]:
+    found = _find(slots, lock=False) if slots else {}
+    return {slot: found[slot][1] if slot in found else ZERO for slot in slots}
+
+
+def post(drafts: Sequence[Draft]) -> list[int]:
+    """Book the postings together, and return their numbers. Refuses if any balance would end overdrawn.
+
+    The caller holds the gate alone, or is the engine.
+    """
+    slots = {slot for draft in drafts for move in draft.moves for slot in (move.source, move.target)}
+    found = _find(slots, lock=True)
+    missing = sorted(slots - set(found), key=str)
+    for slot, new in zip(missing, Balance.objects.bulk_create(Balance(**s._asdict()) for s in missing), strict=True):
+        found[slot] = (new.pk, ZERO)
+    amounts = {slot: found[slot][1] for slot in slots}
+    numbers = db.reserve_ids(Posting, len(drafts))
+    entries = []
+    for number, draft in zip(numbers, drafts, strict=True):
+        for move in draft.moves:
+            if move.amount <= 0 or move.amount != round(move.amount, 2):
+                raise ValueError(f"A move is positive and whole in hundredths, which {move.amount} is not.")
+            for slot, amount in ((move.source, -move.amount), (move.target, move.amount)):
+                amounts[slot] += amount
+                entry = {"balance_id": found[slot][0], "amount": amount, "balance_after": amounts[slot]}
+                entries.append({"posting_id": number, **entry})
+    if any(amount < 0 and not slot.is_source for slot, amount in amounts.items()):
+        raise Refusal("insufficient_balance", "The available balance does not cover it.")
+    when = {"at": clock.now(), "business_date": state.booking_date()}
+    # Entries go first: the database takes no entry for a posting that exists, and no posting without entries.
+    db.copy(Entry, entries)
+    db.copy(Posting, [{"id": number, **_columns(draft), **when} for number, draft in zip(numbers, drafts, strict=True)])
+    if any(draft.kind != PostingKind.SETTLEMENT for draft in drafts):
+        hooks.run("AFTER_POSTING")
+    return numbers
+
+
+def _columns(draft: Draft) -> dict[str, object]:
+    return {
+        "kind": draft.kind.value,
+        "order_id": draft.order_id,
+        "request_id": draft.request_id,
+        "reverses_id": draft.reverses_id,
+        "note": draft.note,
+    }
+
+
+def _find(slots: Collection[Slot], *, lock: bool) -> dict[Slot, tuple[int, Decimal]]:
+    held = [slot for slot in slots if not slot.is_cash]
+    arguments: list[Any] = [
+        [slot.entity_id for slot in slots if slot.is_cash],
+        [slot.account_id for slot in held],
+        [slot.security_id for slot in held],
+        [slot.bucket for slot in held],
+    ]
+    with connection.cursor() as cursor:
+        cursor.execute(FIND + " FOR NO KEY UPDATE" * lock, arguments)
+        return {Slot(*row[:4]): (row[4], row[5]) for row in cursor.fetchall()}

@@ -1,0 +1,105 @@
+"""The database keeps the books: balances follow entries, postings balance, and nothing is rewritten.
+
+A posting's entries are inserted in one statement, and then the posting. The foreign key waits for the commit.
+"""
+
+from django.db import migrations
+
+LEDGER = """
+CREATE FUNCTION settlement_apply_entries() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE
+    broken bigint;
+BEGIN
+    IF EXISTS (SELECT FROM settlement_posting WHERE id = ANY (ARRAY(SELECT posting_id FROM added))) THEN
+        RAISE integrity_constraint_violation USING MESSAGE = 'A posting takes no further entries';
+    END IF;
+    IF EXISTS (
+        SELECT FROM added JOIN settlement_balance AS balance ON balance.id = added.balance_id
+        GROUP BY added.posting_id, balance.security_id HAVING sum(added.amount) <> 0
+    ) THEN
+        RAISE integrity_constraint_violation USING MESSAGE = 'A posting must balance in each asset';
+    END IF;
+    WITH moved AS (
+        UPDATE settlement_balance AS balance SET amount = balance.amount + change.total
+        FROM (SELECT balance_id, sum(amount) AS total FROM added GROUP BY balance_id) AS change
+        WHERE balance.id = change.balance_id
+        RETURNING balance.id, balance.amount - change.total AS opening
+    )
+    SELECT count(*) INTO broken FROM (
+        SELECT added.balance_after,
+               moved.opening + sum(added.amount) OVER (PARTITION BY added.balance_id ORDER BY added.id) AS expected
+        FROM added LEFT JOIN moved ON moved.id = added.balance_id
+    ) AS chain WHERE balance_after IS DISTINCT FROM expected;
+    IF broken > 0 THEN
+        RAISE integrity_constraint_violation USING MESSAGE = 'An entry must continue from its balance';
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION settlement_require_entries() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF EXISTS (
+        SELECT FROM added LEFT JOIN LATERAL (SELECT id FROM settlement_entry WHERE posting_id = added.id LIMIT 1) AS entry
+        ON true WHERE entry.id IS NULL
+    ) THEN
+        RAISE integrity_constraint_violation USING MESSAGE = 'A posting must have entries';
+    END IF;
+    RETURN NULL;
+END $$;
+
+-- Otherwise a temporary table of the same name would stand in for the real one.
+DO $$ BEGIN
+    EXECUTE format('ALTER FUNCTION settlement_apply_entries SET search_path = %I, pg_temp', current_schema());
+    EXECUTE format('ALTER FUNCTION settlement_require_entries SET search_path = %I, pg_temp', current_schema());
+END $$;
+
+CREATE TRIGGER apply_entries AFTER INSERT ON settlement_entry REFERENCING NEW TABLE AS added
+    FOR EACH STATEMENT EXECUTE FUNCTION settlement_apply_entries();
+CREATE TRIGGER require_entries AFTER INSERT ON settlement_posting REFERENCING NEW TABLE AS added
+    FOR EACH STATEMENT EXECUTE FUNCTION settlement_require_entries();
+
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON settlement_entry
+    FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON settlement_posting
+    FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
+
+CREATE TRIGGER never_deleted BEFORE DELETE OR TRUNCATE ON settlement_balance
+    FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
+CREATE TRIGGER starts_empty BEFORE INSERT ON settlement_balance
+    FOR EACH ROW WHEN (NEW.amount <> 0) EXECUTE FUNCTION dcv_forbid();
+CREATE TRIGGER follows_entries BEFORE UPDATE ON settlement_balance
+    FOR EACH STATEMENT WHEN (pg_trigger_depth() = 0) EXECUTE FUNCTION dcv_forbid();
+"""
+
+ORDERS = """
+CREATE TRIGGER never_deleted BEFORE DELETE OR TRUNCATE ON settlement_order
+    FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
+
+CREATE TRIGGER terms_are_final BEFORE UPDATE ON settlement_order FOR EACH ROW
+    WHEN (
+        OLD.status NOT IN ('unmatched', 'accepted')
+        OR (OLD.status = 'accepted' AND NEW.status = 'unmatched')
+        OR (OLD.id, OLD.kind, OLD.sender_id, OLD.reference, OLD.request_id, OLD.security_id, OLD.nominal, OLD.amount,
+            OLD.counter_security_id, OLD.counter_nominal, OLD.reason, OLD.entered_at)
+        IS DISTINCT FROM
+           (NEW.id, NEW.kind, NEW.sender_id, NEW.reference, NEW.request_id, NEW.security_id, NEW.nominal, NEW.amount,
+            NEW.counter_security_id, NEW.counter_nominal, NEW.reason, NEW.entered_at)
+    )
+    EXECUTE FUNCTION dcv_forbid();
+"""
+
+BACKWARD = """
+DROP FUNCTION settlement_apply_entries, settlement_require_entries CASCADE;
+DROP TRIGGER append_only ON settlement_entry;
+DROP TRIGGER append_only ON settlement_posting;
+DROP TRIGGER never_deleted ON settlement_balance;
+DROP TRIGGER starts_empty ON settlement_balance;
+DROP TRIGGER follows_entries ON settlement_balance;
+DROP TRIGGER never_deleted ON settlement_order;
+DROP TRIGGER terms_are_final ON settlement_order;
+"""
+
+
+class Migration(migrations.Migration):
+    dependencies = [("settlement", "0001_initial"), ("dcv", "0003_guards")]
+    operations = [migrations.RunSQL([LEDGER, ORDERS], [BACKWARD])]

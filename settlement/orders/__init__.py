@@ -1,0 +1,1 @@
+"""Transfer orders, from intake to their end."""

@@ -1,0 +1,76 @@
+"""Orders that end without settling, and who is told (DFV-56 art. 4.10 and 19)."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from dcv import clock
+from dcv.audit import trail
+from dcv.phrases import Phrase
+from depositors.notices.models import Topic
+from depositors.notices.sending import Letter, notify, supervisors
+from settlement.day import state
+from settlement.orders import events
+from settlement.orders.models import OPEN, Order, OrderStatus
+from settlement.orders.pending import Shortfall, due_orders, shortfalls
+
+CHUNK = 500
+
+
+def end(endings: Sequence[tuple[Order, Phrase]], status: OrderStatus, *, also_tell: Sequence[int] = ()) -> None:
+    failed, now = status == OrderStatus.FAILED, clock.now()
+    happened, letters = [], []
+    for order, why in endings:
+        change = events.status_change(order.status, status)
+        happened.append(
+            events.event(events.FAILED if failed else events.CANCELLED, order, data={"why": why.to_json()}, **change)
+        )
+        order.status, order.ended_at, order.ending = status, now, why.to_json()
+        if failed:
+            text = Phrase(
+                "Order {number} failed at the close of {date}. {why}", number=order.pk, date=order.date, why=why
+            )
+        else:
+            text = Phrase("Order {number} was cancelled. {why}", number=order.pk, why=why)
+        letters.append(
+            Letter([*order.concerned, *also_tell], Topic.FAILURE if failed else Topic.ORDER, text, order.as_subject)
+        )
+    Order.objects.bulk_update([order for order, _ in endings], ["status", "ended_at", "ending", "defaulters"], CHUNK)
+    trail.record(happened)
+    notify(letters)
+
+
+def cancel_unmatched() -> None:
+    why = Phrase("The other half had not been entered by the close.")
+    halves = Order.objects.filter(status=OrderStatus.UNMATCHED).order_by("id")
+    end([(order, why) for order in halves], OrderStatus.CANCELLED)
+
+
+def fail_due() -> None:
+    due, told = due_orders(state.business_date()).select_related("deliverer", "receiver"), supervisors()
+    while orders := list(due[:CHUNK]):
+        lacking = shortfalls(orders)
+        for order in orders:
+            order.defaulters = sorted({shortfall.party_id for shortfall in lacking[order.pk]})
+        end([(order, _cause(order, lacking[order.pk])) for order in orders], OrderStatus.FAILED, also_tell=told)
+
+
+def _cause(order: Order, lacking: Sequence[Shortfall]) -> Phrase:
+    """Who lacked what, but never how much: that would give away a balance."""
+    cause = Phrase("It was still due.")
+    for place, shortfall in enumerate(lacking):
+        party = order.receiver if shortfall.party_id == order.receiver_id else order.deliverer
+        if shortfall.slot.is_cash:
+            lack = Phrase("{party} lacked the cash.", party=party)
+        else:
+            lack = Phrase("{party} lacked the securities.", party=party)
+        cause = Phrase("{first} {second}", first=cause, second=lack) if place else lack
+    return cause
+
+
+def move_due(closed: date, later: date) -> None:
+    """A day was declared closed. Its orders keep their amounts and their age."""
+    orders = Order.objects.filter(status__in=OPEN, date=closed)
+    change: dict[str, Any] = {"before": {"date": closed.isoformat()}, "after": {"date": later.isoformat()}}
+    trail.record([events.event(events.MOVED, order, **change) for order in orders])
+    orders.update(date=later)

@@ -1,0 +1,64 @@
+"""The controls of DFV-56 art. 4.7 and 4.11. settings.BEFORE_ACCEPTANCE gives their order."""
+
+from datetime import date
+from decimal import Decimal
+
+from dcv.refusals import Refusal
+from depositors.accounts.lookup import require_open
+from depositors.accounts.models import Account
+from depositors.entities.lookup import require_present
+from settlement.orders.intake import Desk
+from settlement.orders.models import Order
+from settlement.securities.models import Security
+
+Sides = tuple[str, str]
+
+
+def parties(order: Order, desk: Desk, sides: Sides) -> None:
+    """Art. 4.7.i.a, ii and iii.a."""
+    for account, at in zip((order.from_account, order.to_account), sides, strict=True):
+        may_trade(account, desk.today.date, at=at)
+    if order.from_account_id == order.to_account_id:
+        raise Refusal("invalid", "The two accounts must differ.", at=sides[1])
+
+
+def may_trade(account: Account, today: date, *, at: str) -> None:
+    require_present(account.entity, at=at)
+    require_open(account, at=at)
+    if account.mandate_until and account.mandate_until < today:
+        raise Refusal("mandate_expired", "The mandate for {code} has expired (art. 7).", at=at, code=account.code)
+
+
+def terms(order: Order, desk: Desk, sides: Sides) -> None:
+    """Art. 4.7.iii.h and 4.11."""
+    _lot(order.security, order.nominal, at="nominal")
+    if order.counter_security:
+        _lot(order.counter_security, order.counter_nominal, at="counter_nominal")
+    for at in ("amount", "nominal", "counter_nominal"):
+        if getattr(order, at) > desk.largest_order:
+            raise Refusal("above_maximum", "No order may exceed {most}.", at=at, most=desk.largest_order)
+
+
+def _lot(security: Security, nominal: Decimal, *, at: str) -> None:
+    if nominal % security.multiple:
+        raise Refusal("bad_multiple", "The nominal must be a multiple of {lot}.", at=at, lot=security.multiple)
+    if nominal < security.minimum:
+        raise Refusal("below_minimum", "The nominal must be at least {least}.", at=at, least=security.minimum)
+
+
+def settlement_date(order: Order, desk: Desk, sides: Sides) -> None:
+    """Art. 4.7.iii.k."""
+    if order.date < desk.today.date:
+        raise Refusal("invalid", "The date is before the business date, {date}.", at="date", date=desk.today.date)
+    if not desk.today.calendar.is_business_day(order.date):
+        raise Refusal("not_business_day", "{date} is not a business day.", at="date", date=order.date)
+    for security in filter(None, (order.security, order.counter_security)):
+        if not security.issued <= order.date < security.matures:
+            raise Refusal(
+                "invalid",
+                "{code} settles from {issued} until the day before it matures on {matures}.",
+                at="date",
+                code=security.code,
+                issued=security.issued,
+                matures=security.matures,
+            )

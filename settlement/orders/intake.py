@@ -1,0 +1,136 @@
+"""What all orders go through on their way in. One order is a batch of one."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, ClassVar
+
+from dcv import clock, db, hooks
+from dcv.actions.base import Action, Effect
+from dcv.audit import trail
+from dcv.refusals import Refusal
+from depositors.accounts.lookup import no_such_account
+from depositors.accounts.models import Account
+from depositors.entities.agencies import not_an_agent
+from depositors.entities.models import Agency, Entity
+from settlement.day import state
+from settlement.engine import runner
+from settlement.ledger import effects
+from settlement.orders import events, legs
+from settlement.orders.models import Order, OrderKind, OrderStatus
+from settlement.securities.lookup import no_such_security
+from settlement.securities.models import Security
+
+
+class Desk:
+    """All that the controls of a batch need to know, read in a few queries."""
+
+    def __init__(self, calls: Sequence[Action]) -> None:
+        self.today, self.now = state.current(), clock.now()
+        self._codes = {value for call in calls for key, value in call.values.items() if call.fields[key].lookup}
+
+    @cached_property
+    def largest_order(self) -> Decimal:
+        return state.parameters().largest_order
+
+    @cached_property
+    def _accounts(self) -> dict[str, Account]:
+        return {a.code: a for a in Account.objects.select_related("entity").filter(code__in=self._codes - {None})}
+
+    @cached_property
+    def _securities(self) -> dict[str, Security]:
+        return {security.code: security for security in Security.objects.filter(code__in=self._codes - {None})}
+
+    @cached_property
+    def _agents(self) -> dict[tuple[int, str], int]:
+        agencies = Agency.objects.filter(ended_on=None).values_list("depositor_id", "agent__code", "agent_id")
+        return {(depositor, code): agent for depositor, code, agent in agencies}
+
+    def account(self, code: str, *, at: str) -> Account:
+        if code not in self._accounts:
+            raise no_such_account(code, at=at)
+        return self._accounts[code]
+
+    def security(self, code: str, *, at: str) -> Security:
+        if code not in self._securities:
+            raise no_such_security(code, at=at)
+        return self._securities[code]
+
+    def cash_holder(self, party: Entity, agent: str | None = None, *, at: str = "") -> int:
+        """Whose cash account serves a party: the one named, if it may, or else its usual one (art. 8)."""
+        if agent is None:
+            return party.cash_holder_id
+        if agent == party.code and party.has_cash_account:
+            return party.pk
+        if (party.pk, agent) not in self._agents:
+            raise not_an_agent(agent, party.code, at=at)
+        return self._agents[party.pk, agent]
+
+    def require_hours(self, kind: str) -> None:
+        """Art. 4.7.iii.e."""
+        if not self.today.is_open:
+            raise Refusal("outside_hours", "The day is closed. The next is {date}.", date=self.today.next.date)
+        if not self.today.timetable.takes(kind, self.now):
+            opens, closes = self.today.timetable.hours[kind]
+            raise Refusal(
+                "outside_hours", "These orders are taken from {opens} to {closes}.", opens=opens, closes=closes
+            )
+
+
+class OrderAction(Action):
+    is_order = True
+    # The fields that name the delivering and the receiving account.
+    sides: ClassVar[tuple[str, str]]
+
+    @cached_property
+    def desk(self) -> Desk:
+        return Desk([self])
+
+    @cached_property
+    def order(self) -> Order:
+        """Not yet saved."""
+        return self.draft()
+
+    def order_kind(self) -> OrderKind:
+        raise NotImplementedError
+
+    def draft(self) -> Order:
+        raise NotImplementedError
+
+    def between(self, giver: Account, taker: Account, *, on: date | None, **terms: Any) -> Order:
+        return Order(
+            kind=self.order_kind().value,
+            sender_id=self.actor.entity_id,
+            deliverer=giver.entity,
+            receiver=taker.entity,
+            from_account=giver,
+            to_account=taker,
+            security=self.desk.security(self.values["security"], at="security"),
+            nominal=self.values["nominal"],
+            date=on or self.desk.today.date,
+            entered_at=self.desk.now,
+            request_id=self.request_id,
+            reference=self.sender_reference,
+            **terms,
+        )
+
+    def check(self) -> None:
+        """Art. 4.9: acceptance does not look at balances."""
+        self.desk.require_hours(self.order_kind())
+        hooks.run("BEFORE_ACCEPTANCE", self.order, self.desk, self.sides)
+
+    def effects(self) -> list[Effect]:
+        return effects.of(legs.moves(self.order), self.actor)
+
+
+def accept(orders: Sequence[Order]) -> None:
+    """Store new orders as accepted, and call the engine."""
+    if not orders:
+        return
+    for order, number in zip(orders, db.reserve_ids(Order, len(orders)), strict=True):
+        order.id = order.turn = number
+        order.status, order.accepted_at = OrderStatus.ACCEPTED.value, order.entered_at
+    db.copy_objects(Order, orders)
+    trail.record([events.event(events.ACCEPTED, order, after={"status": order.status}) for order in orders])
+    runner.wake()

@@ -1,0 +1,35 @@
+"""What an order moves (DFV-56 art. 4.6). All its legs are posted together or not at all."""
+
+from typing import Any
+
+from settlement.ledger.models import Bucket
+from settlement.ledger.moves import AVAILABLE, Move, Slot
+from settlement.orders.models import OrderKind
+
+# What `moves` reads, so that the engine can fetch plain rows instead of models.
+FIELDS = (
+    "kind",
+    "deliverer_id",
+    "receiver_id",
+    "from_account_id",
+    "to_account_id",
+    "security_id",
+    "nominal",
+    "amount",
+    "payer_id",
+    "payee_id",
+    "counter_security_id",
+    "counter_nominal",
+)
+
+
+def moves(order: Any) -> list[Move]:
+    giver, taker = (order.deliverer_id, order.from_account_id), (order.receiver_id, order.to_account_id)
+    source = Bucket.ISSUED.value if order.kind == OrderKind.PLACEMENT else AVAILABLE
+    legs = [Move(Slot(*giver, order.security_id, source), Slot(*taker, order.security_id), order.nominal)]
+    if other := order.counter_security_id:
+        legs.append(Move(Slot(*taker, other), Slot(*giver, other), order.counter_nominal))
+    # One cash account on both sides, as when a bank sells to its own client, has nothing to move.
+    if order.amount and order.payer_id != order.payee_id:
+        legs.append(Move(Slot(order.payer_id), Slot(order.payee_id), order.amount))
+    return legs

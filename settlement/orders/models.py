@@ -1,0 +1,124 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from dcv import money
+from dcv.subjects import Listed
+from depositors.accounts.models import Account
+from depositors.entities.models import Entity
+from settlement.securities.models import Security
+
+
+class OrderKind(models.TextChoices):
+    OUTRIGHT = "outright", _("Outright")
+    EXCHANGE = "exchange", _("Exchange of securities")
+    TRANSFER = "transfer", _("Free transfer")
+    PLACEMENT = "placement", _("Primary placement")
+
+
+class OrderStatus(models.TextChoices):
+    UNMATCHED = "unmatched", _("Unmatched")
+    ACCEPTED = "accepted", _("Accepted")
+    SETTLED = "settled", _("Settled")
+    FAILED = "failed", _("Failed")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+OPEN = (OrderStatus.UNMATCHED.value, OrderStatus.ACCEPTED.value)
+
+
+class Priority(models.TextChoices):
+    """The queue sorts on the value, so the values are in alphabetical order."""
+
+    HIGH = "high", _("High")
+    NORMAL = "normal", _("Normal")
+
+
+class Reason(models.TextChoices):
+    """Why securities may move without payment (art. 17)."""
+
+    DONATION = "donation", _("Donation")
+    COMPANY_CONTRIBUTION = "company_contribution", _("Contribution to a company")
+    TRUST = "trust", _("Commercial trust")
+    PAYMENT_IN_KIND = "payment_in_kind", _("Payment in kind")
+    BETWEEN_PORTFOLIOS = "between_portfolios", _("Between one holder's portfolios")
+    CHANGE_OF_DEPOSITOR = "change_of_depositor", _("Change of direct depositor")
+    MERGER = "merger", _("Merger")
+    SPIN_OFF = "spin_off", _("Spin-off")
+    ASSIGNMENT = "assignment", _("Assignment of assets, liabilities and contracts")
+    COURT_RULING = "court_ruling", _("Compliance with a court ruling")
+
+
+class Order(Listed):
+    """A transfer order (art. 4.8). The two halves of a free transfer are one order once they match."""
+
+    resource = "orders"
+
+    kind = models.CharField(_("Kind"), choices=OrderKind)
+    status = models.CharField(_("Status"), choices=OrderStatus)
+    sender = models.ForeignKey(Entity, models.PROTECT, related_name="+")
+    reference = models.CharField(_("Reference"))
+    request = models.ForeignKey("dcv.Request", models.PROTECT, related_name="+", db_index=False)
+    matching_reference = models.CharField(blank=True)
+
+    deliverer = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Delivers"))
+    receiver = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Receives"))
+    from_account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("From account"))
+    to_account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("To account"))
+    security = models.ForeignKey(Security, models.PROTECT, related_name="+", db_index=False, verbose_name=_("Issue"))
+    nominal = models.DecimalField(_("Nominal"), max_digits=money.DIGITS, decimal_places=2)
+    # What goes the other way: cash between these two cash accounts, securities, both or neither.
+    amount = models.DecimalField(_("Amount"), max_digits=money.DIGITS, decimal_places=2, default=0)
+    payer = models.ForeignKey(Entity, models.PROTECT, null=True, related_name="+", verbose_name=_("Paying agent"))
+    payee = models.ForeignKey(Entity, models.PROTECT, null=True, related_name="+", verbose_name=_("Collecting agent"))
+    counter_security = models.ForeignKey(Security, models.PROTECT, null=True, related_name="+", db_index=False)
+    counter_nominal = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
+    reason = models.CharField(_("Reason"), choices=Reason, blank=True)
+
+    date = models.DateField(_("Settlement date"))
+    priority = models.CharField(_("Priority"), choices=Priority, default=Priority.NORMAL.value)
+    # Its age in the queue, drawn from the id sequence when it is accepted.
+    turn = models.BigIntegerField(null=True)
+    entered_at = models.DateTimeField()
+    accepted_at = models.DateTimeField(null=True)
+    ended_at = models.DateTimeField(null=True)
+    # Why it failed or was cancelled, as a phrase, and the depositors who lacked a balance.
+    ending = models.JSONField(null=True)
+    defaulters = ArrayField(models.BigIntegerField(), default=list)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(nominal__gt=0, amount__gte=0, counter_nominal__gte=0), name="order_amounts_are_positive"
+            ),
+            models.CheckConstraint(condition=~Q(from_account=F("to_account")), name="order_has_two_accounts"),
+            models.CheckConstraint(
+                condition=Q(amount=0) | Q(payer__isnull=False, payee__isnull=False), name="order_cash_has_accounts"
+            ),
+            models.CheckConstraint(
+                condition=Q(counter_security=None, counter_nominal=0)
+                | Q(counter_security__isnull=False, counter_nominal__gt=0),
+                name="order_counter_leg_is_whole",
+            ),
+            models.CheckConstraint(condition=~Q(status="accepted", turn=None), name="order_accepted_has_turn"),
+        ]
+        indexes = [
+            models.Index(fields=["priority", "turn"], condition=Q(status="accepted"), name="order_queue"),
+            models.Index(fields=["from_account"], condition=Q(status="unmatched"), name="order_unmatched"),
+            models.Index(fields=["date", "status"], name="order_by_date"),
+            models.Index(fields=["reference"], name="order_by_reference"),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in OPEN
+
+    @property
+    def concerned(self) -> list[int]:
+        """The parties and the sender: those who are told what becomes of it."""
+        return [self.deliverer_id, self.receiver_id, self.sender_id]

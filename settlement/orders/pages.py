@@ -1,0 +1,169 @@
+"""The lists of orders and of allegements."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import django_filters
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from dcv.access import HOLDERS, SYSTEMS, Kind, readers
+from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Money, Number, Status, Text
+from dcv.portal.filters import Filters, by_code, on_date
+from dcv.portal.listing import Column, Listing, Offer, register
+from depositors.accounts.lookup import is_of
+from settlement.day import state
+from settlement.orders import queries
+from settlement.orders.changes import may_annul
+from settlement.orders.models import Order, OrderKind, OrderStatus, Priority, Reason
+from settlement.orders.pending import shortfalls
+from settlement.orders.sight import Awaited, Sight
+from settlement.orders.transfers import MATCHED_ON
+
+
+class OrderFilters(Filters):
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=OrderStatus.choices)
+    kind = django_filters.ChoiceFilter(label=_("Kind"), choices=OrderKind.choices)
+    waiting = django_filters.BooleanFilter(label=_("Due and waiting"), method="by_waiting")
+    account = django_filters.CharFilter(label=_("Account"), method="by_account")
+    security = by_code("security__code", _("Issue"))
+    start = on_date("date", "gte", _("From"))
+    end = on_date("date", "lte", _("Until"))
+
+    def by_waiting(self, orders: QuerySet[Order], name: str, value: bool) -> QuerySet[Order]:
+        waiting = Q(status=OrderStatus.ACCEPTED, date__lte=state.business_date())
+        return orders.filter(waiting if value else ~waiting)
+
+    def by_account(self, orders: QuerySet[Order], name: str, code: str) -> QuerySet[Order]:
+        """Matches only what the reader is shown, or filtering would reveal the other side's clients."""
+        code, actor = code.upper(), self.actor
+        exact = Q(from_account__code=code) | Q(to_account__code=code)
+        if actor.oversees:
+            return orders.filter(exact)
+        shown = Q(sender_id=actor.entity_id) | Q(kind=OrderKind.TRANSFER)
+        if not is_of(code, actor):
+            return orders.filter((exact & shown) | ((Q(deliverer__code=code) | Q(receiver__code=code)) & ~shown))
+        return orders.filter(exact)
+
+
+@register
+class Orders(Listing):
+    name = "orders"
+    title = _("Orders")
+    singular = _("Order")
+    icon = "list-details"
+    who = readers(*Kind)
+    model = Order
+    filters: ClassVar[type[Filters] | None] = OrderFilters
+    search = ("=reference",)
+    live = True
+    empty = _("There are no orders yet. Trades come from a trading system; free transfers are entered here.")
+    actions: ClassVar[tuple[str, ...]] = ("transfer.deliver", "transfer.receive", "trade.submit", "security.place")
+    template = "settlement/order.html"
+    columns: ClassVar[tuple[Column, ...]] = (
+        Column("number", Number(_("No.")), "id", sort="id"),
+        Column("reference", Text(_("Reference")), "sight.reference", page=False),
+        Column("sender", Code(_("Sent by")), "sender.code", page=False),
+        Column("date", Date(_("Date")), sort="date"),
+        Column("kind", Choice(_("Kind"), OrderKind), sort="kind", wrap=True),
+        Column("from", AccountCode(_("Delivers")), "sight.source"),
+        Column("to", AccountCode(_("Receives")), "sight.target"),
+        Column("security", Code(_("Issue")), "security.code", sort="security__code"),
+        Column("nominal", Amount(_("Nominal")), sort="nominal"),
+        Column("amount", Money(_("Amount")), lambda row: row.amount or None, sort="amount"),
+        Column("counter_security", Code(_("Issue given in return")), "counter_security.code", page=False),
+        Column(
+            "counter_nominal", Amount(_("Nominal given in return")), lambda r: r.counter_nominal or None, page=False
+        ),
+        Column("paying_agent", Code(_("Paying agent")), "sight.payer", page=False),
+        Column("collecting_agent", Code(_("Collecting agent")), "sight.payee", page=False),
+        Column("reason", Choice(_("Reason"), Reason), page=False),
+        Column("priority", Choice(_("Priority"), Priority), page=False),
+        Column("status", Status(_("Status"), OrderStatus), sort="status", note="sight.explanation"),
+        Column("waiting_for", Choice(_("Waiting for"), Awaited), "sight.awaited", page=False),
+        Column("missing_cash", Money(_("Missing cash")), "sight.missing_cash", page=False),
+        Column("missing_nominal", Amount(_("Missing nominal")), "sight.missing_nominal", page=False),
+        Column("explanation", Text(_("Explanation")), "sight.explanation", page=False),
+        Column("accepted_at", Moment(_("Accepted at")), page=False),
+        Column("ended_at", Moment(_("Ended at")), page=False),
+    )
+
+    def rows(self) -> QuerySet[Order]:
+        entities = ("sender", "deliverer", "receiver", "payer", "payee")
+        related = ("from_account", "to_account", "security", "counter_security", *entities)
+        return queries.visible(self.actor).prefetch_related(*related)
+
+    def matching(self, rows: QuerySet[Order], text: str) -> QuerySet[Order]:
+        return super().matching(rows, text) | rows.filter(matching_reference=text)
+
+    def prepare(self, rows: Sequence[Any]) -> None:
+        today = state.current()
+        lacking = shortfalls([row for row in rows if row.status == OrderStatus.ACCEPTED and row.date <= today.date])
+        for row in rows:
+            row.sight = Sight(row, self.actor, today, lacking.get(row.pk, ()))
+
+    def caption(self, row: Any) -> str:
+        terms = f"{Amount('').show(row.nominal)} {row.security} · {row.sight.source} → {row.sight.target}"
+        return f"{row.get_kind_display()} · {terms}"
+
+    def context(self, row: Any) -> dict[str, Any]:
+        return {
+            "sight": row.sight,
+            "is_live": row.is_open,
+            "near_misses": self.near_misses(row) if row.status == OrderStatus.UNMATCHED else [],
+            "reversal": row.postings.filter(reverses__isnull=False).first(),
+        }
+
+    def near_misses(self, row: Order) -> list[tuple[Order, list[object]]]:
+        """The counterparty's unmatched halves in the same direction, with the fields in which they differ."""
+        halves = queries.visible(self.actor).filter(
+            status=OrderStatus.UNMATCHED, deliverer=row.deliverer, receiver=row.receiver
+        )
+        labels = {field.attname: field.verbose_name for field in Order._meta.fields if field.attname in MATCHED_ON}
+        return [
+            (half, [label for name, label in labels.items() if getattr(half, name) != getattr(row, name)])
+            for half in halves.exclude(sender=row.sender).order_by("id")[:5]
+        ]
+
+    def offers(self, row: Order) -> list[Offer]:
+        me, order = self.actor.entity_id, {"order": row.pk}
+        own = [a for e, a in ((row.deliverer_id, row.from_account_id), (row.receiver_id, row.to_account_id)) if e == me]
+        if not row.is_open or me not in row.concerned or not self.actor.operates(own):
+            return []
+        if row.status == OrderStatus.UNMATCHED and row.sender_id != me:
+            terms = {"from": row.from_account, "to": row.to_account, "security": row.security}
+            half = {**terms, "nominal": row.nominal, "reason": row.reason, "date": row.date}
+            return [Offer("transfer.receive" if row.receiver_id == me else "transfer.deliver", half)]
+        other = Priority.NORMAL if row.priority == Priority.HIGH else Priority.HIGH
+        offers = [Offer("order.set_priority", {**order, "priority": other.value})]
+        if may_annul(row, entity_id=me, kind=self.actor.kind):
+            offers += [Offer("order.amend", order)] if self.actor.kind in SYSTEMS and row.accepted_at else []
+            offers += [Offer("order.annul", order)]
+        return offers
+
+
+@register
+class Allegements(Orders):
+    """Halves that other depositors have entered, and that wait for ours."""
+
+    name = "allegements"
+    title = _("Awaiting our half")
+    icon = "arrows-exchange"
+    who = readers(*HOLDERS)
+    filters = None
+    actions = ()
+    template = ""
+    empty = _("No other depositor is waiting for your half of a free transfer.")
+    columns = (
+        *(column for column in Orders.columns if column.key in ("number", "date", "from", "to", "security", "nominal")),
+        Column("reason", Choice(_("Reason"), Reason), wrap=True),
+    )
+
+    def rows(self) -> QuerySet[Order]:
+        return super().rows().filter(status=OrderStatus.UNMATCHED).exclude(sender_id=self.actor.entity_id)
+
+    def badge(self) -> int:
+        return self.rows().count()
+
+    def link(self, row: Order) -> str:
+        return Orders(self.actor).link(row)

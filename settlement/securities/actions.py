@@ -1,0 +1,100 @@
+"""Receiving issues and holdings on deposit (DFV-56 art. 3.1, 17 and 18)."""
+
+from decimal import Decimal
+from functools import cached_property
+
+from django.utils.translation import gettext_lazy as _
+from stdnum import isin
+from stdnum.exceptions import InvalidChecksum, ValidationError
+
+from dcv.access import Kind, makers
+from dcv.actions.base import Action, Done, Effect, created, register
+from dcv.fields import AccountCode, Amount, Choice, Code, Date, Percent, Text
+from dcv.refusals import Refusal
+from depositors.accounts.lookup import account_named, require_open
+from depositors.accounts.models import Account
+from depositors.entities.lookup import entity_named
+from depositors.entities.models import Entity
+from settlement.ledger import effects
+from settlement.ledger.models import Bucket, PostingKind
+from settlement.ledger.moves import Move, Slot
+from settlement.securities.lookup import security_named
+from settlement.securities.models import Security, Unit
+
+
+class Isin(Text):
+    def parse(self, text: str) -> str:
+        try:
+            return str(isin.validate(super().parse(text)))
+        except InvalidChecksum:
+            raise Refusal("invalid", "The ISIN's check digit does not match.") from None
+        except ValidationError:
+            raise Refusal("invalid", "An ISIN has a country code, nine characters and a check digit.") from None
+
+
+@register
+class RegisterIssue(Action):
+    name = "security.register"
+    title = _("Register an issue")
+    sentence = _("Register the issue {code} of {issuer}, at {coupon}, maturing on {matures}")
+    help = _("Art. 18. Its terms cannot be changed afterwards.")
+    who = makers(Kind.OPERATOR)
+    code = Code(_("Code"))
+    isin = Isin(_("ISIN")).otherwise("")
+    label = Text(_("Name"), key="name")
+    issuer_code = Code(_("Issuer"), key="issuer", lookup="entities?kind=issuer")
+    deed = Text(_("Deed of issue"), help=_("The act that stands for the whole issue."))
+    unit = Choice(_("Unit"), Unit).otherwise(Unit.PESO.value).under(_("Terms"))
+    coupon = Percent(_("Coupon"), help=_("A percentage of the nominal, yearly."))
+    issued = Date(_("Issued on"))
+    matures = Date(_("Matures on"))
+    multiple = Amount(_("Multiple")).otherwise(Decimal(100_000))
+    minimum = Amount(_("Minimum")).otherwise(Decimal(500_000))
+
+    def check(self) -> None:
+        if Security.objects.filter(code=self.code).exists():
+            raise Refusal("duplicate", "The code {code} is taken.", at="code", code=self.code)
+        if self.isin and (twin := Security.objects.filter(isin=self.isin).first()):
+            raise Refusal("duplicate", "This ISIN already belongs to {code}.", at="isin", code=twin.code)
+        if self.matures <= self.issued:
+            raise Refusal("invalid", "An issue matures after it is issued.", at="matures")
+        if self.minimum < self.multiple:
+            raise Refusal("invalid", "The minimum cannot be less than the multiple.", at="minimum")
+        entity_named(self.issuer_code, at="issuer", kind=Kind.ISSUER)
+
+    def run(self) -> Done:
+        security = Security.objects.create(**{**self.values, "issuer": Entity.objects.get(code=self.issuer_code)})
+        return created(security, *self.values, entity_id=security.issuer_id)
+
+
+@register
+class DepositHolding(Action):
+    name = "security.deposit"
+    title = _("Deposit an existing holding")
+    sentence = _("Credit {nominal} of {security} to {account}, without payment")
+    help = _("For securities placed before they came to this depository. It adds to the outstanding amount.")
+    who = makers(Kind.OPERATOR)
+    account_code = AccountCode(_("Account"), key="account", lookup="accounts?status=open")
+    security_code = Code(_("Issue"), key="security", lookup="securities")
+    nominal = Amount(_("Nominal"))
+    basis = Text(_("Basis"), help=_("The document that proves the holding."))
+
+    @cached_property
+    def account(self) -> Account:
+        return account_named(self.account_code, at="account")
+
+    @cached_property
+    def move(self) -> Move:
+        security = security_named(self.security_code, at="security")
+        source = Account.objects.get(code=security.issuer.code)
+        return Move(Slot.of(source, security.pk, Bucket.ISSUED), Slot.of(self.account, security.pk), self.nominal)
+
+    def check(self) -> None:
+        require_open(self.account, at="account")
+        security_named(self.security_code, at="security")
+
+    def effects(self) -> list[Effect]:
+        return effects.of([self.move], self.actor)
+
+    def run(self) -> Done:
+        return effects.book(self, PostingKind.SECURITY_DEPOSIT, [self.move], note=self.basis)
