@@ -65,6 +65,7 @@ class Action:
     # Fields come in the order of their declaration, inherited ones first, after any that are named here.
     leading: ClassVar[tuple[str, ...]] = ()
     fields: ClassVar[dict[str, Field[Any]]] = {}
+    do_not_call_in_templates = True
 
     def __init_subclass__(cls) -> None:
         declared = (item for base in reversed(cls.__mro__) for item in vars(base).values())

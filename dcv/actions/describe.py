@@ -5,14 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.utils import timezone
+from django.utils import dateformat, timezone
 from django_stubs_ext import StrOrPromise
 
 from dcv.access import Actor
 from dcv.actions.base import ACTIONS, Action, Effect, sentence_of
 from dcv.actions.decisions import revive
 from dcv.actions.models import Request, RequestStatus
-from dcv.fields import Amount, Field
+from dcv.fields import Amount, Date, Field
 from dcv.portal.listing import caption_of
 from dcv.refusals import Refusal
 
@@ -36,9 +36,12 @@ class Description:
 
 
 def note_on(item: Field[Any], value: Any, reader: Actor) -> str:
-    """An amount spelled out, or the name behind a code if the reader may know it."""
+    """An amount or a date spelled out, or the name behind a code if the reader may know it."""
     if isinstance(item, Amount):
         return item.in_words(value)
+    if isinstance(item, Date):
+        # The browser shows a date field in its own order of day and month, which may not be the user's.
+        return f"{dateformat.format(value, 'l')} {item.show(value)}"
     return caption_of(item.lookup, str(value), reader) if item.lookup else ""
 
 
@@ -50,7 +53,8 @@ def facts(action: str, stored: Mapping[str, Any], reader: Actor) -> list[Fact]:
             note = ""
             with suppress(Refusal):
                 note = note_on(item, item.parse(str(stored[key])), reader)
-            found.append(Fact(item.label, item.show_stored(stored[key]), note))
+            shown = item.show_stored(stored[key])
+            found.append(Fact(item.label, shown, note.removesuffix(shown).strip()))
     return found + [Fact(key, str(value)) for key, value in stored.items() if key not in known and key != "reference"]
 
 

@@ -5,6 +5,7 @@ import secrets
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from django.apps import apps
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.contrib.auth.hashers import make_password
@@ -177,6 +178,8 @@ class Story:
 
     def this_morning(self) -> None:
         clock.stop_at(clock.at(self.today, time(8)))
+        for login in ("maker", "checker", "trader", "auditor", "admin", "admin2", "clientes"):
+            self.must(f"ALFA.{login}", "notice.read", through=apps.get_model("depositors.Notice").objects.count())
         for _ in range(8):
             self.wait(8)
             self.trade()

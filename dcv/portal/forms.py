@@ -58,7 +58,7 @@ def _widget(kind: Field[Any], actor: Actor) -> forms.Widget:
         return forms.Select({"class": "form-select"}, choices=[*blank, *kind.choices.items()])
     attrs = {"class": "form-control", "autocomplete": "off"}
     if isinstance(kind, Amount):
-        attrs |= {"class": "form-control figure", "inputmode": "decimal"}
+        attrs |= {"class": "form-control num", "inputmode": "decimal"}
     elif kind.widget != "text":
         attrs["type"] = kind.widget
     name, _, query = kind.lookup.partition("?")

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from guardian.models import UserObjectPermissionBase
 
 from dcv.subjects import Listed
@@ -14,8 +15,8 @@ class AccountKind(models.TextChoices):
 
 
 class AccountStatus(models.TextChoices):
-    OPEN = "open", _("Open")
-    CLOSED = "closed", _("Closed")
+    OPEN = "open", pgettext_lazy("account", "Open")
+    CLOSED = "closed", pgettext_lazy("account", "Closed")
 
 
 class Mandate(models.TextChoices):

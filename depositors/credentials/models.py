@@ -9,7 +9,7 @@ from depositors.entities.models import Entity
 
 class CredentialStatus(models.TextChoices):
     UNCOLLECTED = "uncollected", _("Secret not collected")
-    ACTIVE = "active", _("Active")
+    ACTIVE = "active", _("In force")
     REVOKED = "revoked", _("Revoked")
 
 
