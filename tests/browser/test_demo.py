@@ -1,0 +1,217 @@
+"""The demo as a visitor gets it: real web server, worker, beat, PostgreSQL and Redis."""
+
+import json
+import re
+from contextlib import ExitStack
+from urllib.request import Request, urlopen
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.command import alive, descendants, running, scratch_home
+
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
+
+
+class Demo:
+    def __init__(self, home):
+        self.home, self.stack = home, ExitStack()
+
+    def start(self):
+        self.server = self.stack.enter_context(running("demo", self.home))
+        self.url = self.server.url
+
+    def api(self, path, body=None):
+        token = (self.home.path / "tokens" / "MEC").read_text()
+        request = Request(
+            f"{self.url}/api/v1/{path}", body and json.dumps(body).encode(), {"Authorization": f"Bearer {token}"}
+        )
+        with urlopen(request) as response:
+            return json.load(response)
+
+    def issue(self):
+        return self.api("securities")["items"][0]["code"]
+
+
+@pytest.fixture(scope="module")
+def demo(chromium):
+    with scratch_home() as home:
+        demo = Demo(home)
+        with demo.stack:
+            demo.start()
+            yield demo
+
+
+@pytest.fixture
+def as_user(demo, new_page):
+    def sign_in(username, **options):
+        page = new_page(demo.url, **options)
+        page.goto("/")
+        page.click(f"button[value='{username}']")
+        page.wait_for_url(f"{demo.url}/")
+        return page
+
+    return sign_in
+
+
+def available(page, account, issue):
+    page.goto(f"/positions/?account={account}&security={issue}")
+    return int(re.sub(r"\D", "", page.locator("tbody td.num").first.inner_text()))
+
+
+def test_a_maker_enters_a_transfer_a_checker_confirms_it_and_the_books_show_it(demo, as_user):
+    maker, issue = as_user("ALFA.maker", locale="es-CO"), demo.issue()
+    before = available(maker, "ALFA/LUIS", issue)
+    maker.get_by_role("link", name="Transferir valores").click()
+    expect(maker.get_by_role("combobox", name="Cuenta de origen")).to_be_focused()
+    # By keyboard alone.
+    for typed, option in (("ana ejem", "ALFA/ANA"), ("muestra", "ALFA/LUIS"), (issue[4:], issue)):
+        maker.keyboard.type(typed)
+        expect(maker.get_by_role("listbox").get_by_role("option")).to_have_text([re.compile(option)])
+        maker.keyboard.press("ArrowDown")
+        maker.keyboard.press("Tab")
+    maker.keyboard.type("7.700.000\tDon")
+    expect(maker.get_by_text("siete millones setecientos mil")).to_be_visible()
+    expect(maker.get_by_text("Disponible ahora")).to_be_visible()
+    maker.get_by_role("button", name="Enviar a confirmación").dblclick()
+    expect(maker.get_by_text("debe confirmarla otra persona")).to_be_visible()
+    expect(maker.get_by_role("button", name="Confirmar")).to_have_count(0)
+    assert available(maker, "ALFA/LUIS", issue) == before
+
+    checker = as_user("ALFA.checker")
+    checker.get_by_role("cell", name="Deliver 7,700,000").click()
+    expect(checker.get_by_text("Seven million, seven hundred thousand")).to_be_visible()
+    checker.get_by_role("button", name="Confirm").click()
+    checker.get_by_role("link", name=re.compile(r"^Order \d+")).click()
+    expect(checker.get_by_role("heading", level=1)).to_contain_text("Settled")
+    assert available(maker, "ALFA/LUIS", issue) == before + 7_700_000
+
+    auditor = as_user("ALFA.auditor")
+    auditor.get_by_role("link", name="Audit trail").click()
+    auditor.get_by_label("Topic").select_option("transfer")
+    expect(auditor).to_have_url(re.compile("topic=transfer"))
+    rows = auditor.get_by_role("row").filter(has_text="Deliver 7,700,000")
+    expect(rows).to_have_text([re.compile("ALFA.checker.*Confirmed", re.S), re.compile("ALFA.maker.*Entered", re.S)])
+
+
+def test_a_trade_from_the_api_waits_for_cash_and_settles_through_the_worker(demo, as_user):
+    trade = {
+        "seller": "ALFA",
+        "buyer": "KAPA",
+        "security": demo.issue(),
+        "nominal": "1000000000",
+        "amount": "900000000.25",
+    }
+    number = demo.api("actions/trade.submit", {"reference": "B-1", **trade})["subject"]["key"]
+    buyer = as_user("KAPA.maker")
+    buyer.goto(f"/orders/{number}/")
+    expect(buyer.locator("#explanation")).to_have_text("Waiting for cash: KAPA is $ 150,000,000.25 short.")
+
+    operator = as_user("DCV.maker")
+    operator.get_by_role("link", name="Fund a cash account").click()
+    operator.get_by_role("combobox", name="Entity").fill("KAPA")
+    operator.get_by_label("Amount").fill("150,000,000.25")
+    operator.get_by_role("button", name="Send for confirmation").click()
+    operator.wait_for_url("**/requests/*/")
+    checker = as_user("DCV.checker")
+    checker.goto(operator.url)
+    checker.get_by_role("button", name="Confirm").click()
+    # The buyer's page refreshes by itself.
+    expect(buyer.get_by_role("heading", level=1)).to_contain_text("Settled")
+    assert demo.api(f"orders/{number}")["status"] == "settled"
+
+
+def test_a_checker_reviews_and_confirms_several_at_once(as_user):
+    checker = as_user("ALFA.checker")
+    checker.goto("/inbox/")
+    checker.get_by_label("Tick all").check()
+    # A refresh of the list leaves the ticks alone.
+    with checker.expect_response("**/inbox/"):
+        pass
+    checker.get_by_role("button", name="Review the ticked requests").click()
+    checker.get_by_role("button", name="Confirm all 2").click()
+    expect(checker.get_by_text("2 requests were confirmed.")).to_be_visible()
+
+
+def test_what_was_typed_survives_a_change_of_language(as_user):
+    maker = as_user("ALFA.maker")
+    maker.goto("/actions/account.open/")
+    maker.get_by_label("Holder").fill("Cliente a medias")
+    maker.get_by_role("button", name="Español").click()
+    expect(maker.get_by_label("Titular")).to_have_value("Cliente a medias")
+
+
+def test_an_ended_session_takes_the_whole_page_to_the_sign_in(as_user):
+    maker = as_user("ALFA.maker")
+    maker.goto("/positions/")
+    maker.context.clear_cookies(name="dcv_demo_session")
+    expect(maker).to_have_url(re.compile(r"/sign-in/\?next=/positions/"))
+    expect(maker.locator(".frame")).to_have_count(0)
+
+
+def test_back_after_signing_out_shows_no_balances(as_user):
+    maker = as_user("ALFA.maker")
+    maker.goto("/positions/")
+    maker.get_by_role("button", name="Sign out").click()
+    maker.wait_for_url("**/sign-in/")
+    maker.go_back()
+    expect(maker).to_have_url(re.compile("/sign-in/"))
+    expect(maker.get_by_text("ALFA/ANA")).to_have_count(0)
+
+
+@pytest.mark.parametrize(
+    ("user", "locale", "width", "forms"),
+    [
+        ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "account.open"]),
+        ("DCV.checker", "en", 1366, []),
+        ("ALFA.admin", "es-CO", 390, ["user.invite"]),
+        ("SFC.auditor", "es-CO", 390, []),
+    ],
+)
+def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user, user, locale, width, forms):
+    page = as_user(user, locale=locale, width=width)
+    waiting = page.locator("#menu a").evaluate_all("links => links.map(link => link.pathname)")
+    waiting += ["/profile/", *(f"/actions/{name}/" for name in forms)]
+    menu, faults = set(waiting), {}
+    while waiting:
+        path = waiting.pop()
+        assert page.goto(path).ok, path
+        found = [violation["id"] for violation in Axe().run(page).response["violations"]]
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            found.append("wider than the screen")
+        faults |= {path: found} if found else {}
+        if path in menu and page.locator("#rows .row-link").count():
+            waiting.append(page.locator("#rows .row-link").first.get_attribute("href"))
+    assert faults == {}
+
+
+def test_the_api_page_lists_the_actions(demo, new_page):
+    page = new_page(demo.url)
+    page.goto("/api/v1/docs")
+    expect(page.get_by_text("Send a trade", exact=True)).to_be_visible()
+
+
+def test_trades_arrive_while_it_runs(as_user):
+    page = as_user("MEC.maker")
+    page.goto("/orders/")
+    latest = page.locator(".row-link").first
+    expect(latest).not_to_have_text(latest.inner_text(), timeout=60_000)
+
+
+def test_sigterm_stops_everything_and_a_second_start_keeps_the_data(demo):
+    trade = {
+        "reference": "B-2",
+        "seller": "ALFA",
+        "buyer": "BETA",
+        "security": demo.issue(),
+        "nominal": "500000",
+        "amount": "1",
+    }
+    first = demo.api("actions/trade.submit", trade)
+    started = descendants(demo.server.process.pid)
+    demo.stack.close()
+    assert len(started) > 8
+    assert (demo.server.process.returncode, alive(started)) == (0, set())
+    demo.start()
+    assert demo.api("actions/trade.submit", trade) == {**first, "repeated": True}

@@ -1,0 +1,164 @@
+"""Walks the registry: what holds for one action holds for all, including those not yet written."""
+
+import pytest
+from django.db import transaction
+
+from dcv.access import Kind, Role
+from dcv.actions import door
+from dcv.actions.base import ACTIONS
+from dcv.actions.models import Request
+from dcv.audit.models import Event
+from depositors.users.models import User
+from tests.examples import EXAMPLES, example
+from tests.market import fingerprint, post_json, text_of
+
+# Adding to this list takes an action out from under four eyes.
+WITHOUT_CHECKER = {"request.confirm", "request.reject", "request.withdraw", "credential.collect", "notice.read"}
+ALL = sorted(ACTIONS)
+CHECKED = sorted(set(ACTIONS) - WITHOUT_CHECKER)
+
+
+def checker_of(username):
+    code, login = username.split(".")
+    return f"{code}.{'admin2' if login == 'admin' else 'checker'}"
+
+
+def test_every_action_has_an_example():
+    assert set(EXAMPLES) == set(ACTIONS)
+
+
+def test_only_the_listed_actions_go_without_a_checker():
+    assert {name for name, action in ACTIONS.items() if action.checker_role is None} == WITHOUT_CHECKER
+
+
+def test_supervisors_change_nothing_but_their_own_users():
+    theirs = {name for name, action in ACTIONS.items() if any(kind == Kind.SUPERVISOR for kind, _ in action.who.pairs)}
+    assert {name.partition(".")[0] for name in theirs} == {"user", "credential", "request", "notice"}
+
+
+@pytest.mark.parametrize("name", CHECKED)
+def test_it_takes_effect_only_when_a_second_person_confirms(market, name):
+    by, values = example(name, market)
+    before = fingerprint()
+    entered = market.must(by, name, **values)
+    assert entered.status == "awaiting_confirmation"
+    assert fingerprint() == before
+
+    number, maker = entered.request_id, User.objects.filter(username=by)
+    role = maker.get().role
+    maker.update(role=ACTIONS[name].checker_role)
+    assert market.refusal(by, "request.confirm", request=number) == "same_user"
+    maker.update(role=role)
+    for outsider in ("GAMA.checker", "GAMA.admin", "SFC.admin", "SFC.auditor", by.split(".")[0] + ".auditor"):
+        assert market.refusal(outsider, "request.confirm", request=number) == "forbidden"
+    assert fingerprint() == before
+
+    assert market.must(checker_of(by), "request.confirm", request=number).status == "confirmed"
+    assert fingerprint() != before
+    told = Event.objects.filter(request=number, name=name).order_by("id").values_list("outcome", "actor_name")
+    assert list(told) == [("entered", by), ("confirmed", checker_of(by))]
+    assert market.refusal(checker_of(by), "request.confirm", request=number) == "not_pending"
+
+
+@pytest.mark.parametrize("name", CHECKED)
+def test_a_rejected_or_withdrawn_request_changes_nothing(market, name):
+    by, values = example(name, market)
+    before = fingerprint()
+    first, second = (market.must(by, name, **values).request_id for _ in range(2))
+    assert market.must(checker_of(by), "request.reject", request=first, reason="No").status == "rejected"
+    assert market.must(by, "request.withdraw", request=second).status == "withdrawn"
+    for number in (first, second):
+        assert market.refusal(checker_of(by), "request.confirm", request=number) == "not_pending"
+    assert fingerprint() == before
+
+
+@pytest.mark.parametrize("name", CHECKED)
+def test_a_reference_is_used_once(market, name):
+    by, values = example(name, market)
+    first, again = (market.must(by, name, **values, reference="R-1") for _ in range(2))
+    assert (again.request_id, again.repeated) == (first.request_id, True)
+    assert Request.objects.filter(reference="R-1").count() == 1
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_every_other_role_is_refused_and_the_refusal_is_audited(market, name):
+    _, values = example(name, market)
+    users = User.objects.filter(entity__code__in=["DCV", "ALFA", "MHCP", "MEC", "CRCC", "SFC"]).select_related("entity")
+    actors = [user.as_actor() for user in users] + [market.machine("MEC")]
+    outsiders = [actor for actor in actors if actor not in ACTIONS[name].who]
+    before = fingerprint()
+    codes = {door.submit(actor=actor, action=name, values=values).refusal.code for actor in outsiders or ()}
+    assert codes == ({"forbidden"} if outsiders else set())
+    assert Event.objects.filter(name=name, outcome="refused", refusal_code="forbidden").count() == len(outsiders)
+    assert fingerprint() == before
+    if name not in WITHOUT_CHECKER:
+        assert {actor.role for actor in outsiders} >= {Role.CHECKER, Role.TRADER, Role.AUDITOR}
+
+
+# These name nothing that belongs to an entity: they create something for whoever calls them.
+ANYONES_OWN = {
+    "account.open",
+    "account.open_portfolio",
+    "credential.issue",
+    "notice.read",
+    "trade.submit",
+    "user.invite",
+}
+
+
+@pytest.mark.parametrize("name", sorted(set(ALL) - ANYONES_OWN))
+def test_the_same_role_of_another_entity_cannot_do_it(market, name):
+    by, values = example(name, market)
+    code, login = by.split(".")
+    if code == "MHCP":
+        market.register("OTRO", Kind.ISSUER, "Otro emisor ficticio")
+    stranger = {"MEC": "SEN", "MHCP": "OTRO"}.get(code, "GAMA")
+    assert market.refusal(f"{stranger}.{login}", name, **values) == "forbidden"
+
+
+@pytest.mark.parametrize("language", ["es-co", "en"])
+@pytest.mark.parametrize("name", ALL)
+def test_it_can_be_done_in_the_portal(market, name, language):
+    by, values = example(name, market)
+    browser = market.browser(by, language)
+    form = browser.get(f"/actions/{name}/", {key: str(value) for key, value in values.items()}).context["form"]
+    typed = {field.name: field.value() for field in form if field.value() not in (None, "", "False", False)}
+    assert 'class="sentence"' in text_of(browser.post(f"/actions/{name}/preview/", typed))
+
+    assert browser.post(f"/actions/{name}/", typed, follow=True).status_code == 200
+    assert not Event.objects.filter(name=name, outcome="refused").exists()
+    if name in CHECKED:
+        request = Request.objects.latest("id")
+        assert request.input == ACTIONS[name](market.actor(by), values).stored() | {
+            key: request.input[key] for key in request.input.keys() & {"date"} - values.keys()
+        }
+        checker = market.browser(checker_of(by), language)
+        assert 'value="confirm"' in text_of(checker.get(f"/requests/{request.pk}/"))
+        checker.post("/inbox/review/", {"request": request.pk, "decision": "confirm"}, follow=True)
+        assert Request.objects.get(pk=request.pk).status == "confirmed"
+    event = Event.objects.filter(actor_name__in=[by, checker_of(by)]).latest("id")
+    assert event.channel == "portal"
+    assert market.browser("SFC.auditor", language).get(f"/audit/{event.pk}/").status_code == 200
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_it_can_be_done_in_the_api(market, name):
+    by, values = example(name, market)
+    response = post_json(market.browser(by), f"actions/{name}", values)
+    assert response.status_code == (202 if name in CHECKED else 200), response.json()
+    assert Event.objects.latest("id").channel == "api"
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_nonsense_in_any_field_is_refused_by_name_or_taken_as_text(market, name):
+    by, values = example(name, market)
+    actor = market.actor(by)
+    for key in ACTIONS[name].fields:
+        for nonsense in ("a\x00b", "\ud800", "x" * 5000, ["a"], {"a": 1}, 0.1):
+            answer = door.submit(actor=actor, action=name, values={**values, key: nonsense})
+            assert (answer.refusal.code, list(answer.refusal.fields)) == ("invalid", [key])
+        for odd in ("0", "-1", "9" * 18, "{x}%s", "2099-12-31", "1900-01-01", "NADIE", "²", None):
+            with transaction.atomic():
+                answer = door.submit(actor=actor, action=name, values={**values, key: odd})
+                assert answer.refusal is None or str(answer.refusal)
+                transaction.set_rollback(True)

@@ -1,0 +1,198 @@
+"""Walks the URLconf: sign-in, isolation, translation and query counts hold for every route."""
+
+import io
+import re
+import zipfile
+
+import pytest
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver, reverse
+
+from dcv.actions.base import ACTIONS
+from dcv.portal.listing import LISTINGS
+from dcv.simulator.stage import person
+from tests.market import M, body_of, text_of, transfer_terms
+
+PUBLIC = {"sign-in", "second-factor", "forgot", "set-password", "sign-out", "language"}
+PUBLIC |= {"api:openapi-json", "api:openapi-view", "api:api-root"}
+# Things of ALFA's that no other participant may come upon.
+SECRETS = ["RESERVADO", "Persona Reservada", "987650001", "ALFA.maker", "ALFA.admin", "ALFA.sigiloso", "REF-INTERNA"]
+SECRET_FIGURES = ["777700000", "31313131"]
+
+
+def routes(resolver=None, namespace=""):
+    for pattern in (resolver or get_resolver()).url_patterns:
+        if isinstance(pattern, URLResolver):
+            yield from routes(pattern, f"{pattern.namespace}:" if pattern.namespace else namespace)
+        else:
+            assert pattern.name, f"{pattern} has no name, so it cannot be walked"
+            yield namespace + pattern.name, list(pattern.pattern.converters)
+
+
+ROUTES = dict(routes())
+
+
+def urls_of(name, keys):
+    """The addresses that a route has in this market."""
+    arguments = ROUTES[name]
+    if arguments == ["name"]:
+        return [reverse(name, args=[action]) for action in ACTIONS]
+    if arguments == ["key"]:
+        return [reverse(name, args=[key]) for key in keys[re.sub(r"^api:|\.get$|-detail$", "", name)]]
+    return [reverse(name, args=["x"] * len(arguments))]
+
+
+@pytest.fixture
+def busy(market):
+    """ALFA has private business of every kind, some of it with BETA. Returns the latest keys of each list."""
+    market.open_client("ALFA", "RESERVADO", holder="Persona Reservada", document_number="987650001")
+    market.hold("ALFA/RESERVADO", "T30", 777_700_000)
+    market.fund("ALFA", 31_313_131)
+    market.must("ALFA", "user.invite", role="maker", **person("ALFA", "sigiloso"))
+    market.must("ALFA", "credential.issue", name="RESERVADO")
+    market.trade(seller="ALFA/RESERVADO", nominal=M, amount=M)
+    market.trade(seller="ALFA/RESERVADO", nominal=5000 * M, amount=M)
+    market.trade(seller="BETA", buyer="ALFA/RESERVADO", security="T34", amount=900 * M)
+    amended = market.waiting_trade(buyer="FIDU")
+    market.must("MEC", "order.amend", order=amended.pk, side="seller", account="ALFA/RESERVADO", reason="Cliente")
+    market.must("ALFA", "order.set_priority", order=amended.pk, priority="high")
+    market.transfer("ALFA", target="BETA/ANA", reference="REF-INTERNA")
+    market.transfer("ALFA", source="ALFA/RESERVADO")
+    market.must("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO"))
+    market.refusal("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO", nominal=1))
+    market.must("DCV", "calendar.declare_closure", date="2026-03-18", reason="Simulacro")
+    keys = {}
+    for name, listing in LISTINGS.items():
+        if listing.template:
+            everything = listing(market.actor("SFC.auditor"))
+            rows = everything.model.objects.order_by("-pk")[: {"audit": 30, "requests": 12}.get(name, 8)]
+            keys[name] = [everything.key_of(row) for row in rows]
+    for name in ("entities", "cash"):
+        keys[name] = ["ALFA", "BETA", "FIDU", "DCV"]
+    return keys
+
+
+def everything_read_by(client, keys):
+    """Each readable route's reply, with every list also exported, searched and asked for suggestions."""
+    for name in ROUTES.keys() - PUBLIC - {"preview"}:
+        if name.startswith("api:") and not name.endswith((".list", ".get")):
+            continue
+        for url in urls_of(name, keys):
+            queries = [""]
+            if name in LISTINGS:
+                queries = ["?page_size=1000", "?export=csv", "?export=xlsx", "?suggest=1&q=alfa"]
+            elif name.endswith(".list"):
+                queries = ["?page_size=1000"]
+            for query in queries:
+                response = client.get(url + query)
+                assert response.status_code in (200, 302, 403, 404), url + query
+                body = body_of(response)
+                if body.startswith(b"PK"):
+                    body = zipfile.ZipFile(io.BytesIO(body)).read("xl/worksheets/sheet1.xml")
+                # A page may repeat the address that was asked for.
+                yield url + query, body.decode().replace(url, "")
+
+
+def secrets_in(text):
+    digits = re.sub(r"(?<=\d)[.,](?=\d{3})", "", text)
+    # What is left of the holding after two small deliveries, and of the cash after one sale.
+    figures = [*SECRET_FIGURES, "775700000", "32313131"]
+    return {secret for secret in SECRETS if secret in text} | {figure for figure in figures if figure in digits}
+
+
+def test_nothing_but_the_public_routes_answers_a_stranger(market, busy):
+    stranger = Client()
+    for name in ROUTES.keys() - PUBLIC:
+        for url in urls_of(name, busy)[:2]:
+            answers = [stranger.get(url), stranger.post(url)]
+            assert any(answer.status_code != 405 for answer in answers), url
+            for answer in answers:
+                to_sign_in = answer.status_code == 302 and answer.url.startswith("/sign-in/")
+                assert to_sign_in or answer.status_code in (401, 405), url
+
+
+@pytest.mark.parametrize(
+    "reader",
+    ["BETA.maker", "BETA.checker", "BETA.auditor", "BETA.admin", "BETA", "FIDU.auditor", "MHCP.auditor", "SEN.auditor"],
+)
+def test_another_entity_sees_nothing_of_alfa(market, busy, reader):
+    client = market.browser(reader) if "." in reader else market.system(reader)
+    # The trail tells a reader which addresses they themselves were refused.
+    asked = re.compile(r"Open /[^<\"\n]*")
+    leaks = {url: found for url, text in everything_read_by(client, busy) if (found := secrets_in(asked.sub("", text)))}
+    assert leaks == {}
+
+
+@pytest.mark.parametrize("reader", ["ALFA.auditor", "SFC.auditor"])
+def test_the_walk_finds_every_secret_for_those_who_may_read_them(market, busy, reader):
+    found = set().union(*(secrets_in(text) for _, text in everything_read_by(market.browser(reader), busy)))
+    assert found >= {*SECRETS, *SECRET_FIGURES}
+
+
+def test_a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
+    market.must("ALFA", "user.set_scope", user="ALFA.checker", all_accounts=False)
+    market.must("ALFA", "user.grant", user="ALFA.checker", account="ALFA/LUIS", access="operate")
+    hidden = {"RESERVADO", "Persona Reservada", "987650001", "775700000", "32313131", *SECRET_FIGURES}
+    pages = everything_read_by(market.browser("ALFA.checker"), busy)
+    assert {url: found for url, text in pages if (found := secrets_in(text) & hidden)} == {}
+
+
+def test_previews_and_prefilled_forms_tell_nothing_of_another_entity(market, busy):
+    browser = market.browser("BETA.maker")
+    typed = transfer_terms("ALFA/RESERVADO", "BETA") | {"account": "ALFA/RESERVADO", "entity": "ALFA"}
+    for name in ACTIONS:
+        pages = text_of(browser.post(f"/actions/{name}/preview/", typed)) + text_of(
+            browser.get(f"/actions/{name}/", typed)
+        )
+        assert secrets_in(pages) <= {"RESERVADO"}, name
+
+
+def test_filters_do_not_confirm_what_the_list_hides(market, busy):
+    auditor = market.browser("BETA.auditor")
+    for query in (
+        "orders?account=ALFA/RESERVADO",
+        "orders?q=REF-INTERNA",
+        "movements?entity=ALFA",
+        "audit?who=DCV.checker",
+    ):
+        assert auditor.get(f"/api/v1/{query}").json()["items"] == [], query
+
+
+@pytest.mark.parametrize("reader", ["ALFA.maker", "ALFA.admin", "ALFA.trader", "DCV.checker", "MEC.maker"])
+def test_every_page_renders_in_spanish_with_no_raw_value(market, busy, reader):
+    for url, text in everything_read_by(market.browser(reader, "es-co"), busy):
+        if "<main" in text:
+            visible = re.sub(r"<[^>]+>", " ", text)
+            assert not re.search(r"\bNone\b|\bTrue\b|\bFalse\b|awaiting_|\{[a-z_]+\}| the ", visible), url
+
+
+@pytest.mark.parametrize("name", sorted(LISTINGS))
+def test_a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy, name):
+    reader = next(u for u in ("SFC.auditor", "ALFA.checker", "BETA.maker") if market.actor(u) in LISTINGS[name].who)
+    browser = market.browser(reader)
+
+    def queries(size):
+        with CaptureQueriesContext(connection) as captured:
+            assert browser.get(f"/{name}/", {"page_size": size}).status_code == 200
+        return len(captured)
+
+    queries(1)
+    assert queries(1000) <= queries(4) + 2 <= 32
+
+
+@pytest.mark.parametrize("name", sorted(LISTINGS))
+def test_every_sort_and_filter_of_a_list_answers(market, busy, name):
+    listing = LISTINGS[name]
+    reader = next(u for u in ("ALFA.auditor", "SFC.auditor", "ALFA.checker") if market.actor(u) in listing.who)
+    browser = market.browser(reader)
+    for column in listing.columns:
+        if column.sort:
+            assert browser.get(f"/api/v1/{name}", {"sort": f"-{column.key}"}).status_code == 200
+    for key in (*(listing.filters.base_filters if listing.filters else ()), "q", "page", "sort"):
+        for value in ("true", "7", "2026-03-02", "9999-12-31", "0001-01-01", "a\x00", "9" * 30, "%'"):
+            assert browser.get(f"/api/v1/{name}", {key: value}).status_code in (200, 422), (key, value)
+        assert browser.get(f"/{name}/", {key: "a\x00"}).status_code == 200
+    for key in ("nada", "9" * 30, "a%00", "2026-13-45"):
+        assert browser.get(f"/{name}/{key}/").status_code == 404

@@ -1,0 +1,138 @@
+"""One valid call of every action. The tests that walk the registry fail for an action that has none."""
+
+from datetime import time
+
+from dcv import clock
+from dcv.simulator.stage import made_up_nit, person
+from tests.market import TODAY, TOMORROW, M, trade_terms, transfer_terms
+
+CLIENT = {"holder": "Cliente ficticio", "mandate": "contract", "mandate_reference": "M-1", "tax_status": "exempt"}
+NEWCOMER = {"code": "NUEVO", "name": "Entidad ficticia", "nit": made_up_nit("NUEVO"), "email": "a@nuevo.example"}
+ADMISSION = {
+    **NEWCOMER,
+    **{
+        "representative": "Representante ficticio",
+        "certificate_date": TODAY,
+        "authorisation": "R-1",
+        "contract": "C-1",
+    },
+    **dict.fromkeys(("on_sebra", "technically_ready", "cash_account"), True),
+}
+ISSUE = {"code": "T40", "name": "TES", "issuer": "MHCP", "deed": "A-1", "coupon": "9.125"}
+ISSUE |= {"issued": "2025-01-15", "matures": "2040-01-15"}
+
+
+def after(step, by, **values):
+    """An example that needs something done first."""
+
+    def prepare(market):
+        step(market)
+        return by, values
+
+    return prepare
+
+
+def limit(market):
+    market.must("ALFA", "user.set_scope", user="ALFA.trader", all_accounts=False)
+
+
+def grant(market):
+    limit(market)
+    market.must("ALFA", "user.grant", user="ALFA.trader", account="ALFA/ANA", access="view")
+
+
+def second_agent(market):
+    market.must("DCV", "agent.authorise", entity="FIDU", agent="GAMA", agreement="A-2")
+
+
+def next_morning(market):
+    market.close()
+    clock.stop_at(clock.at(TOMORROW, time(7)))
+
+
+def pending(market):
+    return market.must("ALFA.maker", "transfer.deliver", **transfer_terms()).request_id
+
+
+def credential(market):
+    return market.must("ALFA", "credential.issue", name="Sistema").subject.key
+
+
+def closure(market):
+    market.must("DCV", "calendar.declare_closure", date="2026-03-18", reason="Simulacro")
+
+
+EXAMPLES = {
+    "account.close": ("ALFA.maker", {"account": "ALFA/LUIS", "reason": "Se fue"}),
+    "account.open": (
+        "ALFA.maker",
+        {"code": "NUEVO", "document_type": "cc", "document_number": "1234567", "identified": True, **CLIENT},
+    ),
+    "account.open_portfolio": ("ALFA.maker", {"code": "TES", "portfolio": "Negociable"}),
+    "account.update": ("ALFA.maker", {"account": "ALFA/ANA", **CLIENT}),
+    "agent.authorise": ("DCV.maker", {"entity": "FIDU", "agent": "GAMA", "agreement": "A-2"}),
+    "agent.revoke": after(second_agent, "DCV.maker", entity="FIDU", agent="GAMA"),
+    "calendar.cancel_closure": after(closure, "DCV.maker", date="2026-03-18", reason="Aplazado"),
+    "calendar.declare_closure": ("DCV.maker", {"date": "2026-03-18", "reason": "Simulacro"}),
+    "cash.deposit": ("DCV.maker", {"entity": "ALFA", "amount": "1500.25"}),
+    "cash.withdraw": ("DCV.maker", {"entity": "BETA", "amount": "1500.25"}),
+    "credential.collect": lambda market: ("ALFA.admin", {"credential": credential(market)}),
+    "credential.issue": ("ALFA.admin", {"name": "Sistema"}),
+    "credential.revoke": lambda market: ("ALFA.admin", {"credential": credential(market), "reason": "Filtrada"}),
+    "day.close": ("DCV.maker", {"date": TODAY}),
+    "day.open": after(next_morning, "DCV.maker", date=TOMORROW),
+    "depositor.admit": ("DCV.maker", ADMISSION),
+    "depositor.certify": ("DCV.maker", {"entity": "ALFA", "certification": "Acta 1"}),
+    "depositor.decertify": after(
+        lambda market: market.must("DCV", "depositor.certify", entity="ALFA", certification="Acta 1"),
+        "DCV.maker",
+        entity="ALFA",
+        reason="Cambió de sistema",
+    ),
+    "depositor.open_cash_account": ("DCV.maker", {"entity": "FIDU", "contract": "CUD-1"}),
+    "depositor.set_cash_account": after(second_agent, "DCV.maker", entity="FIDU", agent="GAMA"),
+    "depositor.set_services": ("DCV.maker", {"entity": "GAMA", "serves_clients": True, "is_custodian": True}),
+    "depositor.withdraw": ("DCV.maker", {"entity": "FIDU", "notice": "Carta 1", "owes_nothing": True}),
+    "entity.add_administrator": ("DCV.admin", {"entity": "ALFA", **person("ALFA", "tercero")}),
+    "entity.register": ("DCV.maker", {**NEWCOMER, "kind": "registration_system", "authorisation": "R-1"}),
+    "entity.update": ("DCV.maker", {"entity": "ALFA", "name": "Otro nombre", "email": "otro@alfa.example"}),
+    "hours.set": ("DCV.maker", {"date": "2026-03-18", "opens": "08:00", "closes": "18:00", "reason": "Simulacro"}),
+    "notice.read": after(closure, "ALFA.maker", through=10**9),
+    "order.amend": lambda market: (
+        "MEC.maker",
+        {"order": market.waiting_trade().pk, "side": "buyer", "account": "BETA/ANA", "reason": "Era de un cliente"},
+    ),
+    "order.annul": lambda market: ("MEC.maker", {"order": market.waiting_trade().pk}),
+    "order.set_priority": lambda market: ("BETA.maker", {"order": market.waiting_trade().pk, "priority": "high"}),
+    "parameters.set": ("DCV.maker", {"largest_order": 5000 * M, "automatic": True}),
+    "posting.reverse": lambda market: ("DCV.maker", {"posting": market.fund("ALFA", M).subject.key, "reason": "Error"}),
+    "request.confirm": lambda market: ("ALFA.checker", {"request": pending(market)}),
+    "request.reject": lambda market: ("ALFA.checker", {"request": pending(market), "reason": "No"}),
+    "request.withdraw": lambda market: ("ALFA.maker", {"request": pending(market)}),
+    "security.deposit": ("DCV.maker", {"account": "GAMA", "security": "T30", "nominal": M, "basis": "Acta"}),
+    "security.place": ("MHCP.maker", {"security": "T30", "account": "GAMA", "nominal": M, "amount": M, "award": "S-1"}),
+    "security.register": ("DCV.maker", ISSUE),
+    "trade.submit": ("MEC.maker", trade_terms(reference=None)),
+    "transfer.deliver": ("ALFA.maker", transfer_terms()),
+    "transfer.receive": ("ALFA.maker", transfer_terms("BETA/ANA", "ALFA/ANA")),
+    "user.grant": after(limit, "ALFA.admin", user="ALFA.trader", account="ALFA/ANA", access="operate"),
+    "user.invite": ("ALFA.admin", {"role": "maker", **person("ALFA", "nuevo")}),
+    "user.lock": ("ALFA.admin", {"user": "ALFA.trader", "reason": "Se fue"}),
+    "user.reset_access": ("ALFA.admin", {"user": "ALFA.trader"}),
+    "user.revoke": after(grant, "ALFA.admin", user="ALFA.trader", account="ALFA/ANA"),
+    "user.set_role": ("ALFA.admin", {"user": "ALFA.trader", "role": "auditor"}),
+    "user.set_scope": ("ALFA.admin", {"user": "ALFA.trader", "all_accounts": False}),
+    "user.unlock": after(
+        lambda market: market.must("ALFA", "user.lock", user="ALFA.trader", reason="Vacaciones"),
+        "ALFA.admin",
+        user="ALFA.trader",
+    ),
+    "user.update": ("ALFA.admin", {"user": "ALFA.trader", "name": "Otro nombre", "email": "otro@alfa.example"}),
+}
+
+
+def example(name, market):
+    """Who enters it, and with what."""
+    found = EXAMPLES[name]
+    by, values = found(market) if callable(found) else found
+    return by, {key: value for key, value in values.items() if value is not None}

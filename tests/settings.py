@@ -1,0 +1,18 @@
+"""The product's settings, on a home of this process's own."""
+
+import atexit
+import os
+import tempfile
+from pathlib import Path
+
+from dcv.runtime import servers
+from dcv.runtime.home import Home
+
+for name in list(os.environ):
+    if name in ("DATABASE_URL", "REDIS_URL") or (name.startswith("DCV_") and name != "DCV_CHROMIUM"):
+        del os.environ[name]
+os.environ["DCV_HOME"] = tempfile.mkdtemp(prefix="dcv-tests-")
+Path(os.environ["DCV_HOME"]).chmod(0o711)
+atexit.register(servers.erase, Home.current())
+
+from dcv.settings import *  # noqa: E402, F403
