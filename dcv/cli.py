@@ -133,7 +133,8 @@ def demo(options: argparse.Namespace) -> int:
                 load.prepare()
                 message = (
                     f"\nThe demo is running at {address}\nSign in there at one click. Ctrl-C stops it."
-                    f"\nData: {home.path}\n\nTo send a trade that will wait for cash:\n{welcome.trade_command()}\n"
+                    f"\nData: {home.path}\n\nTo send a trade that waits for cash (KAPA sees how much is missing):"
+                    f"\n{welcome.trade_command()}\n"
                 )
             services.run(home, listener, running, ready=lambda: print(message, flush=True))
 

@@ -113,7 +113,9 @@ class Email(Text):
     def parse(self, text: str) -> str:
         try:
             validate_email(super().parse(text))
-        except ValidationError:
+            # What the mailer does with it later, when it is too late to say so.
+            text.rpartition("@")[2].encode("idna")
+        except (ValidationError, UnicodeError):
             raise Refusal("invalid", "This is not an e-mail address.") from None
         return text
 

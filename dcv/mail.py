@@ -32,7 +32,7 @@ def send(*, to: str, template: str, context: dict[str, object]) -> bool:
     subject = "DCV: " + " / ".join(subject for subject, _ in parts)
     try:
         EmailMessage(subject, "\n\n----\n\n".join(body.strip() for _, body in parts) + "\n", to=[to]).send()
-    except OSError as error:  # smtplib's errors are among these.
+    except (OSError, ValueError) as error:  # smtplib's errors are OSErrors; a bad address is a ValueError.
         logger.warning("Mail to %s was not sent and will be tried again: %s", to, error)
         return False
     return True

@@ -65,3 +65,9 @@ def _show(value: Any) -> str:
         case {"text": _}:
             return str(Phrase.from_json(value))
     return str(value)
+
+
+def readable(value: object, longest: int = 200) -> str:
+    """Anything that a caller sent, as short text that the database will take."""
+    text = str(value) if isinstance(value, str | int | Decimal | date | time) else "?"
+    return "".join(letter if letter.isprintable() else "?" for letter in text[:longest])

@@ -1,6 +1,11 @@
 """A request that the depository will not carry out, and why."""
 
+from collections.abc import Mapping
+from itertools import islice
+
 from dcv.phrases import Phrase
+
+FIELDS_NAMED = 50
 
 
 class Refusal(Exception):
@@ -14,3 +19,11 @@ class Refusal(Exception):
 
     def __str__(self) -> str:
         return str(self.phrase)
+
+
+def invalid(faults: Mapping[str, Phrase]) -> Refusal:
+    """One refusal for every field at fault, so that they can all be put right at once."""
+    key, fault = next(iter(faults.items()))
+    refusal = Refusal("invalid", "{field}: {fault}", field=key, fault=fault)
+    refusal.fields = dict(islice(faults.items(), FIELDS_NAMED))
+    return refusal

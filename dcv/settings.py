@@ -66,7 +66,7 @@ PROVIDERS = {
     "day": "settlement.day.state.current",
     "found": "depositors.entities.founding.found",
     "credential_actor": "depositors.credentials.tokens.authenticate",
-    "invitation_link": "depositors.users.invitations.link",
+    "founders_links": "depositors.entities.founding.links",
 }
 APP_URLS = ["depositors.signin.urls"]
 
@@ -89,6 +89,7 @@ HOME_ACTIONS = [
 HOME_PANELS = [
     "settlement.home.DAY",
     "settlement.home.FIGURES",
+    "settlement.home.FAILED",
     "dcv.actions.pages.TO_CONFIRM",
     "dcv.audit.pages.LATEST",
     "dcv.audit.pages.REFUSALS",
@@ -235,6 +236,8 @@ PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600
 LOGIN_URL = "sign-in"
 IDLE_MINUTES = int(os.environ.get("DCV_IDLE_MINUTES", "15"))
 OTP_TOTP_ISSUER = "DCV"
+# Wrong codes count toward the lock-out. django-otp's own delay would also refuse a right code typed just after.
+OTP_TOTP_THROTTLE_FACTOR = OTP_STATIC_THROTTLE_FACTOR = 0
 
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=30)

@@ -25,6 +25,11 @@ class Listed(models.Model):
         abstract = True
 
     @property
+    def owners(self) -> tuple[int, ...]:
+        """The entities for whom a change to this row is made, where they may not be the actor's own."""
+        return ()
+
+    @property
     def as_subject(self) -> Subject:
         return Subject(self.resource, str(getattr(self, self.key_field)))
 

@@ -44,8 +44,9 @@ STUCK = Panel(
     _("Due today and waiting"),
     "orders",
     "waiting=true&sort=number",
-    empty=_("Nothing is stuck: every order due so far has settled."),
+    empty=_("No order is waiting."),
 )
+FAILED = Panel(readers(*Kind), _("Failed at today's close"), "orders", "status=failed&today=true")
 SHORT = Panel(
     who([Kind.OPERATOR], WORKERS),
     _("Cash accounts that will not cover the day"),

@@ -7,6 +7,7 @@ from dcv.simulator.stage import made_up_nit, person
 from tests.market import TODAY, TOMORROW, M, trade_terms, transfer_terms
 
 CLIENT = {"holder": "Cliente ficticio", "mandate": "contract", "mandate_reference": "M-1", "tax_status": "exempt"}
+CLIENT |= {"withholding": "0"}
 NEWCOMER = {"code": "NUEVO", "name": "Entidad ficticia", "nit": made_up_nit("NUEVO"), "email": "a@nuevo.example"}
 ADMISSION = {
     **NEWCOMER,
@@ -20,6 +21,7 @@ ADMISSION = {
 }
 ISSUE = {"code": "T40", "name": "TES", "issuer": "MHCP", "deed": "A-1", "coupon": "9.125"}
 ISSUE |= {"issued": "2025-01-15", "matures": "2040-01-15"}
+PLACEMENT = {"security": "T30", "account": "BETA", "nominal": M, "amount": M, "award": "S-1"}
 
 
 def after(step, by, **values):
@@ -110,8 +112,12 @@ EXAMPLES = {
     "request.reject": lambda market: ("ALFA.checker", {"request": pending(market), "reason": "No"}),
     "request.withdraw": lambda market: ("ALFA.maker", {"request": pending(market)}),
     "security.deposit": ("DCV.maker", {"account": "GAMA", "security": "T30", "nominal": M, "basis": "Acta"}),
-    "security.place": ("MHCP.maker", {"security": "T30", "account": "GAMA", "nominal": M, "amount": M, "award": "S-1"}),
+    "security.place": ("MHCP.maker", PLACEMENT),
     "security.register": ("DCV.maker", ISSUE),
+    "security.subscribe": lambda market: (
+        "BETA.maker",
+        {"order": market.must("MHCP", "security.place", **PLACEMENT).subject.key, "nominal": M, "amount": M},
+    ),
     "trade.submit": ("MEC.maker", trade_terms(reference=None)),
     "transfer.deliver": ("ALFA.maker", transfer_terms()),
     "transfer.receive": ("ALFA.maker", transfer_terms("BETA/ANA", "ALFA/ANA")),

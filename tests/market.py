@@ -137,7 +137,8 @@ def fingerprint():
     """A digest of each table but those of requests, the trail and sessions."""
     skipped = {"dcv_request", "dcv_event", "django_session"}
     tables = sorted(set(connection.introspection.table_names()) - skipped)
-    each = "SELECT '{0}', md5(string_agg((to_jsonb(t) - 'last_used_at' - 'last_login')::text, '' ORDER BY t::text)) FROM {0} t"
+    row = "(to_jsonb(t) - 'last_used_at' - 'last_login')::text"
+    each = f"SELECT '{{0}}', md5(string_agg({row}, '' ORDER BY {row})) FROM {{0}} t"
     with connection.cursor() as cursor:
         cursor.execute(" UNION ALL ".join(each.format(table) for table in tables))
         return dict(cursor.fetchall())

@@ -1,47 +1,17 @@
 """What an action is, and the registry of them all."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date, time
-from decimal import Decimal
 from typing import Any, ClassVar, Self, TypeVar
 
-from django.db import models, transaction
+from django.db import transaction
 from django.utils.translation import gettext
 from django_stubs_ext import StrOrPromise
 
-from dcv import money
 from dcv.access import Actor, Role, Who
-from dcv.actions.models import Request
-from dcv.fields import Amount, Field
-from dcv.phrases import Phrase
-from dcv.refusals import Refusal
-from dcv.subjects import NOTHING, Listed, Subject
-
-
-@dataclass(frozen=True)
-class Done:
-    """What an action did, for its answer and the audit trail."""
-
-    subject: Subject = NOTHING
-    # The entities it was done for, when they are not the actor's own. They will see the event.
-    entities: tuple[int, ...] = ()
-    before: dict[str, Any] = field(default_factory=dict)
-    after: dict[str, Any] = field(default_factory=dict)
-    # Handed to the caller once, and stored nowhere.
-    secret: str = ""
-    # Set by the actions that decide a request: the trail then tells of that request.
-    decided: Request | None = None
-
-
-class Effect:
-    """What a request would do to one balance."""
-
-    def __init__(self, label: str, unit: Amount, *, now: Decimal, change: Decimal) -> None:
-        self.label = label
-        self.now, self.after = unit.show(now), unit.show(now + change)
-        self.change = ("+" if change > 0 else "") + unit.show(change)
-        self.short = now + change < 0
+from dcv.actions.results import Done, Edit, Effect
+from dcv.fields import Field
+from dcv.phrases import Phrase, readable
+from dcv.refusals import Refusal, invalid
 
 
 class Action:
@@ -89,10 +59,7 @@ class Action:
             except Refusal as refusal:
                 faults[key] = refusal.phrase
         if faults:
-            key, fault = next(iter(faults.items()))
-            refused = Refusal("invalid", "{field}: {fault}", field=key, fault=fault)
-            refused.fields = dict(list(faults.items())[:50])
-            raise refused
+            raise invalid(faults)
         return values
 
     def stored(self) -> dict[str, Any]:
@@ -121,8 +88,14 @@ class Action:
 
     # The work.
 
+    def edit(self) -> Edit | None:
+        """For an action that changes one row. Its checker is then shown the old values beside the new."""
+        return None
+
     def run(self) -> Done:
-        raise NotImplementedError
+        if (edit := self.edit()) is None:
+            raise NotImplementedError
+        return edit.save()
 
     @classmethod
     def run_batch(cls, calls: Sequence[Self]) -> list[Done | Refusal]:
@@ -144,7 +117,12 @@ class Action:
         """The sentence for one call, where a single one does not fit them all."""
         return cls.sentence
 
-    def effects(self) -> list[Effect]:
+    def effects(self, reader: Actor) -> list[Effect]:
+        """On the balances that the reader may see."""
+        return []
+
+    def warnings(self) -> list[str]:
+        """What the rules allow, but the maker and the checker should know."""
         return []
 
     @classmethod
@@ -170,7 +148,9 @@ def register(action: A) -> A:
 
 def require_grants(actor: Actor, accounts: Sequence[int]) -> None:
     if not actor.operates(accounts):
-        raise Refusal("forbidden", "A grant to operate the account is needed. A local administrator can give it.")
+        raise Refusal(
+            "forbidden", "A grant to operate each account named is needed. A local administrator can give it."
+        )
 
 
 def title_of(name: str) -> str:
@@ -183,33 +163,3 @@ def sentence_of(name: str, stored: Mapping[str, Any]) -> str:
     action = ACTIONS[name]
     shown = {key: item.show_stored(stored.get(key, item.default)) for key, item in action.fields.items()}
     return str(action.wording(stored)).format(**shown)
-
-
-def readable(value: object, longest: int = 200) -> str:
-    """Anything that a caller sent, as short text that the database will take."""
-    text = str(value) if isinstance(value, str | int | Decimal | date | time) else "?"
-    return "".join(letter if letter.isprintable() else "?" for letter in text[:longest])
-
-
-def created(item: Listed, *names: str, entity_id: int | None = None) -> Done:
-    return Done(item.as_subject, (entity_id,) if entity_id else (), after=_snapshot(item, names))
-
-
-def change(item: Listed, *, for_entity: int | None = None, **new: object) -> Done:
-    """Save new values, and report those that differ."""
-    before = _snapshot(item, list(new))
-    for name, value in new.items():
-        setattr(item, name, value)
-    item.save(update_fields=list(new))
-    after = {name: value for name, value in _snapshot(item, list(new)).items() if value != before[name]}
-    entities = (for_entity,) if for_entity else ()
-    return Done(item.as_subject, entities, before={name: before[name] for name in after}, after=after)
-
-
-def _snapshot(item: models.Model, names: Sequence[str]) -> dict[str, Any]:
-    def plain(value: object) -> object:
-        if isinstance(value, Decimal):
-            return money.plain(value)
-        return value if value is None or isinstance(value, bool) else str(value)
-
-    return {name: plain(getattr(item, name)) for name in names}

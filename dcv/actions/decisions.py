@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from dcv import clock, subjects
 from dcv.access import ADMINISTRATORS, EVERYONE, Kind, Role, who
 from dcv.actions import queries
-from dcv.actions.base import ACTIONS, Action, Done, register
+from dcv.actions.base import ACTIONS, Action, register
 from dcv.actions.models import Request, RequestStatus
+from dcv.actions.results import Done
 from dcv.audit import trail
 from dcv.audit.models import Outcome
 from dcv.fields import Number, Text
@@ -25,6 +26,9 @@ def revive(request: Request) -> Action:
     sender = request.credential or request.maker
     if sender is None or not sender.is_active:
         raise Refusal("maker_locked", "Whoever entered this request has since lost access. Reject it.")
+    if request.maker and sender is request.maker:
+        # In memory only: a maker who has become an auditor must not gain an auditor's sight of all accounts.
+        request.maker.role = Role.ADMIN if request.checker_role == Role.ADMIN else Role.MAKER
     call = ACTIONS[request.action](sender.as_actor(), request.input)
     call.request_id, call.sender_reference = request.pk, request.reference
     return call

@@ -1,17 +1,21 @@
 """A call in words: what its maker previews and its checker reads."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from django.utils import dateformat, timezone
 from django_stubs_ext import StrOrPromise
 
 from dcv.access import Actor
-from dcv.actions.base import ACTIONS, Action, Effect, sentence_of
+from dcv.actions.base import ACTIONS, Action, sentence_of
 from dcv.actions.decisions import revive
 from dcv.actions.models import Request, RequestStatus
+from dcv.actions.results import Effect
+from dcv.audit.differences import differences
 from dcv.fields import Amount, Date, Field
 from dcv.portal.listing import caption_of
 from dcv.refusals import Refusal
@@ -29,10 +33,16 @@ class Description:
     sentence: str
     facts: list[Fact]
     effects: list[Effect] = field(default_factory=list)
+    changes: list[tuple[str, str, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     # Why it would be refused if it were confirmed now.
     obstacle: str = ""
     # Other requests of that day that say exactly the same.
     twins: list[Request] = field(default_factory=list)
+
+    @property
+    def needs_care(self) -> bool:
+        return bool(self.obstacle or self.twins or self.warnings or any(e.is_short for e in self.effects))
 
 
 def note_on(item: Field[Any], value: Any, reader: Actor) -> str:
@@ -63,7 +73,7 @@ def of_call(call: Action) -> Description:
     with suppress(Refusal):
         call.authorize()
         if call.actor.operates(call.accounts()):
-            description.effects = call.effects()
+            description.effects, description.warnings = call.effects(call.actor), call.warnings()
     return description
 
 
@@ -73,7 +83,10 @@ def of_request(request: Request, reader: Actor) -> Description:
         try:
             call = revive(request)
             call.vet()
-            description.effects = call.effects()
+            description.effects, description.warnings = call.effects(reader), call.warnings()
+            if edit := call.edit():
+                done = edit.foresee()
+                description.changes = differences(done.subject.resource, done.before, done.after)
         except Refusal as refusal:
             description.obstacle = str(refusal)
         twins = Request.objects.filter(
@@ -84,3 +97,17 @@ def of_request(request: Request, reader: Actor) -> Description:
         ).exclude(status__in=[RequestStatus.REJECTED, RequestStatus.WITHDRAWN])
         description.twins = list(twins.exclude(pk=request.pk).order_by("id")[:5])
     return description
+
+
+def in_turn(requests: Iterable[Request], reader: Actor) -> list[tuple[Request, Description]]:
+    """Each request's effect starts from where the earlier ones leave the balances."""
+    moved: dict[str, Decimal] = defaultdict(Decimal)
+    described = [(request, of_request(request, reader)) for request in requests]
+    for _, description in described:
+        for effect in description.effects:
+            effect.now += moved[effect.label]
+        # One that the balance does not cover will wait, and takes nothing from those after it.
+        if not any(effect.is_short for effect in description.effects):
+            for effect in description.effects:
+                moved[effect.label] += effect.change
+    return described

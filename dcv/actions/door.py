@@ -10,15 +10,19 @@ from django.utils.translation import gettext_lazy as _
 
 from dcv import clock, db, locks, subjects
 from dcv.access import Actor, Role
-from dcv.actions.base import ACTIONS, Action, Done, readable, require_grants
+from dcv.actions.base import ACTIONS, Action, require_grants
 from dcv.actions.models import Request, RequestStatus
+from dcv.actions.results import Done
 from dcv.audit import trail
 from dcv.audit.models import Outcome
 from dcv.fields import Text
-from dcv.refusals import Refusal
+from dcv.phrases import readable
+from dcv.refusals import Refusal, invalid
 from dcv.subjects import NOTHING, Subject
 
 LARGEST_BATCH = 1000
+# Automatic work has references that can be foreseen, and nobody else may use one up.
+RESERVED = "system:"
 REFERENCE = Text(
     _("Reference"),
     longest=64,
@@ -84,18 +88,29 @@ def submit_many(*, actor: Actor, action: str, items: Sequence[Mapping[str, objec
     return [item.answer for item in batch if item.answer]
 
 
+def turn_away(*, actor: Actor, action: str, values: Mapping[str, object], refusal: Refusal) -> None:
+    """Audit a call that was refused before it reached the door, because it could not be read."""
+    trail.record([_refused(ACTIONS[action], actor, _Item(values), refusal)])
+
+
 def _read(kind: type[Action], actor: Actor, given: Mapping[str, object]) -> Action:
     if actor not in kind.who:
         raise Refusal("forbidden", "Your role may not do this.")
+    reference, faults = None, {}
     try:
         reference = REFERENCE.read(given.get("reference"))
         if not reference and kind.is_order and actor.role == Role.MACHINE:
             raise Refusal("invalid", "This is required.")
+        if reference and reference.startswith(RESERVED) and actor.role != Role.SYSTEM:
+            raise Refusal("invalid", "References that start with {prefix} are the depository's own.", prefix=RESERVED)
     except Refusal as refusal:
-        refused = Refusal("invalid", "{field}: {fault}", field="reference", fault=refusal.phrase)
-        refused.fields = {"reference": refusal.phrase}
-        raise refused from None
-    call = kind(actor, {key: value for key, value in given.items() if key != "reference"})
+        faults["reference"] = refusal.phrase
+    try:
+        call = kind(actor, {key: value for key, value in given.items() if key != "reference"})
+    except Refusal as refusal:
+        faults |= refusal.fields
+    if faults:
+        raise invalid(faults)
     call.sender_reference = reference or new_reference()
     return call
 
@@ -120,15 +135,17 @@ def _process(kind: type[Action], actor: Actor, items: list[_Item]) -> None:
         for item, number in zip(items, db.reserve_ids(Request, len(items)), strict=True):
             item.call.request_id = number
     calls = [item.call for item in items]
+    # Taken now, so that in the trail each call comes before its consequences.
+    places = trail.reserve(len(calls))
     results = [_vet(call) for call in calls] if pending else kind.run_batch(calls) if calls else []
     status = RequestStatus.PENDING if pending else RequestStatus.EXECUTED
     requests, events = [], []
-    for item, result in zip(items, results, strict=True):
+    for item, result, place in zip(items, results, places, strict=True):
         if isinstance(result, Refusal):
             item.refuse(result)
             continue
         stored = item.call.stored()
-        events.append(_event(item.call, stored, result, pending=pending))
+        events.append(_event(item.call, stored, result, pending=pending) | place)
         if keeps_request:
             requests.append(_request(item.call, stored, result, status))
         reached = result.decided.status if result.decided else status

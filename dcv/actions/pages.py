@@ -43,7 +43,8 @@ class Requests(Listing):
     who = EVERYONE
     model = Request
     filters: ClassVar[type[Filters] | None] = RequestFilters
-    search = ("reference", "maker_name")
+    search = ("reference", "maker_name", "~input")
+    search_hint = _("Number, user or any value")
     live = True
     empty = _("Nothing has been entered yet. What a maker enters appears here until and after it is decided.")
     template = "dcv/request.html"

@@ -17,7 +17,12 @@ def visible(actor: Actor) -> QuerySet[Request]:
     requests = Request.objects.filter(entity_id=actor.entity_id)
     if actor.role != Role.AUDITOR:
         requests = requests.exclude(checker_role=Role.ADMIN)
-    return requests if actor.visible is None else requests.filter(accounts__contained_by=list(actor.visible))
+    if actor.visible is None:
+        return requests
+    # A request that names no account yet, such as an opening, is only for those who have a part in it.
+    has_part = Q(maker_id=actor.user_id) | Q(checker_id=actor.user_id)
+    has_part |= Q(status=RequestStatus.PENDING, checker_role=actor.role)
+    return requests.filter(~Q(accounts=[]) | has_part, accounts__contained_by=list(actor.visible))
 
 
 def in_charge_of(actor: Actor) -> QuerySet[Request]:

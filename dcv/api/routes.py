@@ -1,5 +1,6 @@
 """A route for every action and every list."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,11 +14,11 @@ from ninja.security import APIKeyCookie, HttpBearer
 from dcv import hooks
 from dcv.access import Actor, Channel
 from dcv.actions import door
-from dcv.actions.base import ACTIONS, Action, readable
+from dcv.actions.base import ACTIONS, Action
 from dcv.actions.decisions import Decision
 from dcv.api import schemas, wire
 from dcv.audit import trail
-from dcv.phrases import Phrase
+from dcv.phrases import Phrase, readable
 from dcv.portal.listing import LISTINGS, Listing
 from dcv.portal.middleware import client_address
 from dcv.portal.selection import Selection
@@ -70,16 +71,18 @@ def _stale_token(request: HttpRequest, error: Any) -> HttpResponse:
 
 
 def _add_action(action: type[Action]) -> None:
+    def read(request: Any, reader: Callable[[HttpRequest], Any]) -> Any:
+        try:
+            return reader(request)
+        except Refusal as refusal:
+            door.turn_away(actor=request.auth, action=action.name, values={}, refusal=refusal)
+            raise
+
     def one(request: Any) -> JsonResponse:
-        return wire.respond(door.submit(actor=request.auth, action=action.name, values=wire.read_object(request)))
+        return wire.respond(door.submit(actor=request.auth, action=action.name, values=read(request, wire.read_object)))
 
     def many(request: Any) -> JsonResponse:
-        body = wire.read_object(request)
-        items = body.get("items")
-        if len(body) != 1 or not items or not isinstance(items, list) or not all(isinstance(i, dict) for i in items):
-            raise Refusal("malformed", "The body must have only items: a list of one or more objects.")
-        if len(items) > door.LARGEST_BATCH:
-            raise Refusal("too_large", "A call has at most {most} items.", most=door.LARGEST_BATCH)
+        items = read(request, wire.read_items)
         answers = door.submit_many(actor=request.auth, action=action.name, items=items)
         return JsonResponse({"results": [wire.answer_json(answer) for answer in answers]})
 

@@ -8,9 +8,9 @@ from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, JsonResponse
 
-from dcv.actions.base import readable
-from dcv.actions.door import Answer
+from dcv.actions.door import LARGEST_BATCH, Answer
 from dcv.actions.models import RequestStatus
+from dcv.phrases import readable
 from dcv.refusals import Refusal
 
 # Any other refusal is 422.
@@ -41,6 +41,16 @@ def read_object(request: HttpRequest) -> dict[str, Any]:
     if not isinstance(body, dict):
         raise Refusal("malformed", "The body must be a JSON object.")
     return body
+
+
+def read_items(request: HttpRequest) -> list[dict[str, Any]]:
+    body = read_object(request)
+    items = body.get("items")
+    if len(body) != 1 or not items or not isinstance(items, list) or not all(isinstance(i, dict) for i in items):
+        raise Refusal("malformed", "The body must have only items: a list of one or more objects.")
+    if len(items) > LARGEST_BATCH:
+        raise Refusal("too_large", "A call has at most {most} items.", most=LARGEST_BATCH)
+    return items
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,27 +1,23 @@
 """The audit trail as a list, and each event's page."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Any
 
 import django_filters
 from django.apps import apps
-from django.core.exceptions import FieldDoesNotExist
-from django.db import models
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from dcv import money
 from dcv.access import AUDITORS, Channel, Kind, Role, who
 from dcv.actions import describe
 from dcv.actions.base import ACTIONS
 from dcv.audit import timeline
+from dcv.audit.differences import differences
 from dcv.audit.models import Event, Outcome
-from dcv.fields import Choice, Date, Flag, Moment, Number, Status, Text
-from dcv.phrases import Phrase
+from dcv.fields import Choice, Date, Moment, Number, Status, Text
 from dcv.portal.filters import Filters, since, until
 from dcv.portal.home import Panel
-from dcv.portal.listing import LISTINGS, Column, Listing, register
+from dcv.portal.listing import Column, Listing, register
 
 TOPICS = [
     ("session", _("Sign-ins")),
@@ -61,7 +57,8 @@ class Trail(Listing):
     who = AUDITORS | who(Kind, [Role.MACHINE])
     model = Event
     filters = EventFilters
-    search = ("=subject_key", "=request__reference", "=name")
+    search = ("=subject_key", "=name", "~data")
+    search_hint = _("Number, code or any value")
     live = True
     empty = _("Nothing has happened yet.")
     template = "dcv/event.html"
@@ -88,6 +85,10 @@ class Trail(Listing):
     def rows(self) -> QuerySet[Event]:
         return timeline.visible(self.actor)
 
+    def matching(self, text: str) -> Q:
+        is_number = text.isascii() and text.isdigit() and len(text) < 19
+        return super().matching(text) | (Q(request_id=int(text)) if is_number else Q())
+
     def prepare(self, rows: Sequence[Any]) -> None:
         entities = apps.get_model("depositors.Entity").objects.all()
         if not self.actor.oversees:
@@ -98,42 +99,16 @@ class Trail(Listing):
             row.for_whom = ", ".join(codes[pk] for pk in row.entities if pk in codes)
 
     def get_changes(self, row: Event) -> str:
-        return "; ".join(f"{label}: {before} → {after}" for label, before, after in changes(row))
+        return "; ".join(
+            f"{label}: {before} → {after}"
+            for label, before, after in differences(row.subject_resource, row.before, row.after)
+        )
 
     def context(self, row: Event) -> dict[str, Any]:
         return {
             "facts": describe.facts(row.name, row.data, self.actor) if row.name in ACTIONS else [],
-            "changes": changes(row),
+            "changes": differences(row.subject_resource, row.before, row.after),
         }
-
-
-def changes(event: Event) -> list[tuple[str, str, str]]:
-    """Each changed value with its label, before and after, in the reader's language."""
-    listing = LISTINGS.get(event.subject_resource or "requests")
-    found = []
-    for name in {**event.before, **event.after}:
-        try:
-            field = listing.model._meta.get_field(name) if listing else None
-        except FieldDoesNotExist:
-            field = None
-        label = listing.change_labels.get(name) if listing else None
-        label = label or getattr(field, "verbose_name", name)
-        found.append((str(label), _show(field, event.before.get(name)), _show(field, event.after.get(name))))
-    return found
-
-
-def _show(field: object, value: Any) -> str:
-    if value is None or value == "":
-        return "—"
-    if isinstance(value, bool):
-        return Flag("").show(value)
-    if isinstance(value, dict):
-        return str(Phrase.from_json(value))
-    if isinstance(field, models.DecimalField):
-        return money.figure(Decimal(value))
-    if isinstance(field, models.DateField):
-        return Date("").show_stored(value)
-    return str(dict(getattr(field, "flatchoices", ())).get(value, value))
 
 
 REFUSALS = Panel(AUDITORS, _("Latest refusals"), "audit", "outcome=refused", empty=_("Nothing was refused."), most=5)

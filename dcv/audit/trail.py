@@ -9,6 +9,7 @@ from django_stubs_ext import StrOrPromise
 from dcv import clock, db, hooks, subjects
 from dcv.access import Actor, Channel, Role
 from dcv.audit.models import Event, Outcome
+from dcv.phrases import readable
 from dcv.refusals import Refusal
 from dcv.subjects import NOTHING, Subject
 
@@ -62,14 +63,24 @@ def event(
     }
 
 
+def reserve(count: int) -> list[dict[str, Any]]:
+    """Places in the trail, for events that will be recorded later in this transaction."""
+    return [{"id": number, "at": clock.now()} for number in db.reserve_ids(Event, count)]
+
+
 def record(events: Sequence[Mapping[str, Any]]) -> None:
     if events:
         when = {"at": clock.now(), "business_date": hooks.provide("business_date")}
-        db.copy(Event, [{**row, **when} for row in events])
+        db.copy(Event, [{**when, **row} for row in events])
+
+
+def turn_away_stranger(name: str, refusal: Refusal, *, channel: Channel, address: str | None) -> None:
+    """Record a refusal to someone unknown. What they sent is left out: it may be a mistyped secret."""
+    record([event(name, Outcome.REFUSED, refusal=refusal) | {"role": "", "channel": channel.value, "address": address}])
 
 
 def deny(actor: Actor, path: str) -> Refusal:
     """Record an attempt to read something that the actor's role may not."""
     refusal = Refusal("forbidden", "Your role may not see this.")
-    record([event(DENIED, Outcome.REFUSED, actor=actor, data={"path": path[:200]}, refusal=refusal)])
+    record([event(DENIED, Outcome.REFUSED, actor=actor, data={"path": readable(path)}, refusal=refusal)])
     return refusal

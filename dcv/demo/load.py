@@ -106,7 +106,10 @@ class Story:
         self.fund("KAPA", 750 * MILLION)
         for code in BANKS:
             self.stock(code)
-        # As if each had followed their invitation. Nobody knows the password: the demo signs in at one click.
+        self.accept_invitations()
+
+    def accept_invitations(self) -> None:
+        """As if each had followed their link. Nobody knows the password: the demo signs in at one click."""
         get_user_model().objects.update(password=make_password(secrets.token_urlsafe()), invitation_due=False)
 
     def fund(self, code: str, amount: int, by: str = OPERATOR) -> Any:
@@ -116,7 +119,7 @@ class Story:
         for tes in self.issues:
             nominal = self.dice.randint(25, 50) * BILLION
             terms = {"security": tes.code, "nominal": nominal, "amount": market.cash_for(tes, nominal, self.dice)}
-            self.must("MHCP", "security.place", account=code, award="Subasta ficticia 1", **terms)
+            self.must(OPERATOR, "security.place", account=code, award="Subasta ficticia 1", **terms)
         for client, details in list(market.CLIENTS.items())[: 4 if code in ("ALFA", "BETA") else 2]:
             nit = {"document_number": made_up_nit(client)} if details.get("document_type") == "nit" else {}
             self.stage.open_client(code, client, **details, **nit)
@@ -172,6 +175,7 @@ class Story:
             self.must("ALFA", "user.grant", user="ALFA.clientes", account=f"ALFA/{client}", access="operate")
         self.must("ALFA", "user.invite", role="checker", **person("ALFA", "saliente"))
         self.must("ALFA", "user.lock", user="ALFA.saliente", reason="Dejó el banco")
+        self.accept_invitations()
         self.stage.connect("BETA")
         self.must(OPERATOR, "depositor.certify", entity="BETA", certification="Acta ficticia 12")
         self.must(OPERATOR, "agent.authorise", entity="TAU", agent="GAMA", agreement="Convenio ficticio de respaldo")
@@ -211,4 +215,6 @@ class Story:
         self.must("DCV.admin2", "user.invite", role="auditor", **person("DCV", "nuevo"))
         self.must("ALFA", "credential.issue", name="Tesorería (ficticia)")
         placement = {"security": first, "nominal": 10 * BILLION, "amount": "9340000000", "award": "Subasta ficticia 2"}
+        self.must("MHCP", "security.place", account="SIGMA", **placement)
         self.must("MHCP.maker", "security.place", account="LAMBDA", **placement)
+        self.must("ALFA", "user.invite", role="trader", **person("ALFA", "invitado"))

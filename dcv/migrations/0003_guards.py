@@ -29,9 +29,22 @@ CREATE TRIGGER decided_once BEFORE UPDATE ON dcv_request FOR EACH ROW
             NEW.maker_name, NEW.entered_at, NEW.checker_role, NEW.concerns_id, NEW.accounts)
     )
     EXECUTE FUNCTION dcv_forbid();
+
+-- By default a trigger is skipped in a session that sets session_replication_role.
+CREATE PROCEDURE dcv_always(guarded regclass) LANGUAGE plpgsql AS $$
+DECLARE
+    name text;
+BEGIN
+    FOR name IN SELECT tgname FROM pg_trigger WHERE tgrelid = guarded AND NOT tgisinternal LOOP
+        EXECUTE format('ALTER TABLE %s ENABLE ALWAYS TRIGGER %I', guarded, name);
+    END LOOP;
+END $$;
+
+CALL dcv_always('dcv_event');
+CALL dcv_always('dcv_request');
 """
 
 
 class Migration(migrations.Migration):
     dependencies = [("dcv", "0002_initial")]
-    operations = [UnaccentExtension(), migrations.RunSQL([FORWARD], "DROP FUNCTION dcv_forbid CASCADE")]
+    operations = [UnaccentExtension(), migrations.RunSQL([FORWARD], "DROP ROUTINE dcv_forbid, dcv_always CASCADE")]

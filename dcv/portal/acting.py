@@ -13,6 +13,7 @@ from dcv.actions.models import RequestStatus
 from dcv.portal.forms import ActionForm
 from dcv.portal.listing import url_of
 from dcv.portal.middleware import PortalRequest, forbidden, signed_in
+from dcv.refusals import invalid
 
 LARGEST_REVIEW = 100
 
@@ -35,6 +36,8 @@ def enter(request: PortalRequest, name: str) -> HttpResponse:
         if answer.refusal is None:
             return _onward(request, action, answer)
         form.refuse(answer.refusal)
+    elif form.is_bound:
+        door.turn_away(actor=actor, action=name, values=request.POST.dict(), refusal=invalid(form.faults))
     context = {"action": action, "form": form, "needs_checker": door.needs_checker(action, actor)}
     return render(request, "dcv/action.html", context, status=422 if form.is_bound else 200)
 
@@ -80,9 +83,11 @@ def review(request: PortalRequest) -> HttpResponse:
     if decision == "confirm" or (decision == "reject" and reason):
         return _decide(request, numbers, decision, {"reason": reason} if decision == "reject" else {})
     chosen = queries.decidable(request.actor).filter(pk__in=numbers).order_by("id")
+    described = describe.in_turn(chosen, request.actor)
     context = {
-        "requests": [(item, describe.of_request(item, request.actor)) for item in chosen],
-        "numbers": [item.pk for item in chosen],
+        "requests": described,
+        "numbers": [item.pk for item, _ in described],
+        "doubtful": [item.pk for item, description in described if description.needs_care],
         "needs_reason": decision == "reject",
     }
     return render(request, "dcv/review.html", context)

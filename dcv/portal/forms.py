@@ -15,14 +15,21 @@ from dcv.actions import door
 from dcv.actions.base import Action
 from dcv.actions.describe import note_on
 from dcv.fields import Amount, Choice, Field, Flag
+from dcv.phrases import Phrase
 from dcv.portal.listing import LISTINGS
 from dcv.refusals import Refusal
 
 
 class TypedField(forms.Field):
     def __init__(self, kind: Field[Any], actor: Actor) -> None:
-        super().__init__(label=kind.label, help_text=kind.help, required=kind.required, widget=_widget(kind, actor))
+        super().__init__(
+            label=kind.label,
+            help_text=kind.help,
+            required=kind.required or bool(kind.default),
+            widget=_widget(kind, actor),
+        )
         self.kind = kind
+        self.fault: Phrase | None = None
 
     def clean(self, value: Any) -> Any:
         try:
@@ -30,10 +37,13 @@ class TypedField(forms.Field):
                 value = money.plain(_typed_number(value, self.kind))
             return self.kind.read(value)
         except Refusal as refusal:
+            self.fault = refusal.phrase
             raise forms.ValidationError(str(refusal)) from None
 
     def as_typed(self, value: object) -> object:
         """A stored value as this user would type it."""
+        if isinstance(self.kind, Flag):
+            return str(value).lower() == "true"
         if isinstance(self.kind, Amount):
             with suppress(Refusal):
                 return money.figure(self.kind.parse(str(value)))
@@ -85,6 +95,10 @@ class ActionForm(forms.Form):
             # The reference is made with the form, so that a second click is a repeat and not a second request.
             values["reference"] = door.new_reference()
             self.initial = {key: typed[key].as_typed(value) for key, value in values.items() if value is not None}
+
+    @property
+    def faults(self) -> dict[str, Phrase]:
+        return {key: item.fault for key, item in self.fields.items() if isinstance(item, TypedField) and item.fault}
 
     def refuse(self, refusal: Refusal) -> None:
         at_fields = {key: phrase for key, phrase in refusal.fields.items() if key in self.fields}

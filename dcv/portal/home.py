@@ -19,7 +19,7 @@ from dcv.portal.middleware import PortalRequest, signed_in
 
 @dataclass(frozen=True)
 class Panel:
-    """The first rows of a list."""
+    """The first rows of a list. Without an `empty` text, it is shown only when it has rows."""
 
     who: Who
     title: StrOrPromise

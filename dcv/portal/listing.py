@@ -80,8 +80,10 @@ class Listing:
     model: ClassVar[type[models.Model]]
     columns: ClassVar[tuple[Column, ...]]
     filters: ClassVar[type[Filters] | None] = None
-    # Fields that the search box looks in, whatever the case and accents. One marked "=" must match whole.
+    # Fields that the search box looks in, whatever the case and accents. One marked "=" must match whole, and
+    # one marked "~" is JSON.
     search: ClassVar[tuple[str, ...]] = ()
+    search_hint: ClassVar[StrOrPromise] = ""
     # Must end in something unique, so that pages never overlap.
     order: ClassVar[tuple[str, ...]] = ("-id",)
     live: ClassVar[bool] = False
@@ -107,6 +109,10 @@ class Listing:
     def caption(self, row: Any) -> str:
         """What to say beside the row's key where it is typed into a form."""
         return ""
+
+    def name_of(self, key: str) -> str:
+        """What to call one row in a link to it."""
+        return f"{self.singular} {key}" if self.template else str(self.title)
 
     def context(self, row: Any) -> dict[str, Any]:
         return {}
@@ -147,16 +153,18 @@ class Listing:
             self.prepare([row])
         return row
 
-    def matching(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+    def matching(self, text: str) -> Q:
         match = Q(pk__in=[])
         for name in self.search:
             if name.startswith("="):
                 match |= Q(**{f"{name[1:]}__in": {text, text.upper()}})
+            elif name.startswith("~"):
+                match |= Q(**{f"{name[1:]}__icontains": text})
             else:
                 match |= Q(**{f"{name}__unaccent__icontains": text})
         if self.template and self.key_field == "id" and text.isascii() and text.isdigit() and len(text) < 19:
             match |= Q(pk=int(text))
-        return rows.filter(match)
+        return match
 
     def allowed(self, offers: Sequence[Offer]) -> list[Offer]:
         return [offer for offer in offers if self.actor in ACTIONS[offer.action].who]

@@ -84,7 +84,7 @@ class Selection:
             return self.listing.rows().none()
         rows = self.filterset.qs if self.filterset else self.listing.rows()
         if self.text:
-            rows = self.listing.matching(rows, self.text)
+            rows = rows.filter(self.listing.matching(self.text))
         chosen = ["-" * self.sort.startswith("-") + self.sorts[self.sort.removeprefix("-")]] if self.sort else []
         return rows.order_by(*chosen, *self.listing.order)
 

@@ -19,6 +19,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.description = "Create the operator and its first two administrators. What is left out is asked for."
     for key, question in OPERATOR.items():
         command.add_argument(f"--{key}", help=question)
+    command.add_argument("--links", action="store_true", help="print new links for founders who have never signed in")
     command.add_argument(
         "--admin",
         nargs=len(PERSON),
@@ -34,23 +35,30 @@ def is_founded() -> bool:
 
 
 def found(options: argparse.Namespace) -> None:
+    if options.links:
+        if not (links := hooks.provide("founders_links")):
+            raise StartError("There is no founder who has yet to sign in.")
+        return _hand_out(links)
     if is_founded():
-        raise StartError("This depository already has its operator.")
+        raise StartError("This depository already has its operator. If a founder's link has expired, use --links.")
     operator = {key: getattr(options, key) or _ask(question, f"--{key}") for key, question in OPERATOR.items()}
     people = [dict(zip(PERSON, values, strict=True)) for values in options.admin]
     for number in range(len(people) + 1, 3):
         people.append({key: _ask(f"Administrator {number}: {what}", "--admin twice") for key, what in PERSON.items()})
     with translation.override("en"):
         try:
-            users = hooks.provide("found", operator=operator, administrators=people)
+            hooks.provide("found", operator=operator, administrators=people)
         except Refusal as refusal:
             raise StartError(f"Nothing was created. {refusal}") from None
+    print("The operator DCV is created.")
+    return _hand_out(hooks.provide("founders_links"))
+
+
+def _hand_out(links: dict[str, str]) -> None:
     days = settings.PASSWORD_RESET_TIMEOUT // 86400
-    print(
-        f"The operator DCV is created. Run `dcv serve`, and give each administrator their own link within {days} days:"
-    )
-    for user in users:
-        print(f"  {user.username}  {hooks.provide('invitation_link', user)}")
+    print(f"Run `dcv serve`, and give each administrator their own link, which works for {days} days:")
+    for username, link in links.items():
+        print(f"  {username}  {link}")
 
 
 def _ask(question: str, option: str) -> str:

@@ -1,7 +1,7 @@
 // Small behaviours that every page shares. Pages work without them.
 
 const show = (id, visible) => document.getElementById(id)?.toggleAttribute("hidden", !visible);
-const isLive = (event) => event.detail.elt?.hasAttribute?.("data-live");
+const isLive = (event) => (event.detail.requestConfig?.elt ?? event.detail.elt)?.hasAttribute?.("data-live");
 
 // Live regions
 
@@ -92,6 +92,14 @@ document.addEventListener("keydown", (event) => {
 });
 
 // Forms
+
+// A second click must not send a form again while the first answer is on its way.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post") return;
+  if (event.timeStamp - Number(form.dataset.sent ?? -Infinity) < 3000) event.preventDefault();
+  else form.dataset.sent = event.timeStamp;
+});
 
 const entry = document.querySelector("[data-entry]");
 

@@ -84,14 +84,22 @@ def moment(value: datetime | None) -> str:
 def link_to(context: template.Context, subject: Subject, text: object = "") -> str:
     """A link to an object if the user may open it, and otherwise just its name."""
     listing = LISTINGS.get(subject.resource)
-    text = text or (f"{listing.singular or listing.title} {subject.key}" if listing else "")
+    text = text or (listing(context["actor"]).name_of(subject.key) if listing else "")
     url = url_of(subject, context["actor"])
     return format_html('<a href="{}">{}</a>', url, text) if url else format_html("{}", text)
 
 
 @register.inclusion_tag("dcv/excerpt.html", takes_context=True)
 def excerpt(
-    context: template.Context, name: str, title: str, *, query: str = "", empty: str = "", most: int = 8, **filters: Any
+    context: template.Context,
+    name: str,
+    title: str,
+    *,
+    query: str = "",
+    empty: str = "",
+    most: int = 8,
+    optional: bool = False,
+    **filters: Any,
 ) -> dict[str, Any]:
     """The first rows of a list, in a card that links to the rest."""
     actor = context["actor"]
@@ -99,4 +107,6 @@ def excerpt(
         return {}
     query = query or urlencode({key: str(value) for key, value in filters.items()})
     selection = Selection(LISTINGS[name](actor), QueryDict(query), most=most)
+    if optional and not empty and not selection.rows:
+        return {}
     return {"selection": selection, "title": title, "empty": empty, "url": f"{reverse(name)}?{query}"}

@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from dcv import hooks
 from dcv.access import Actor, Kind, makers
-from dcv.actions.base import Action, Done, change, created, register
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Edit, created
 from dcv.fields import AccountCode, Choice, Code, Date, Flag, Percent, Text
 from dcv.money import ZERO
 from dcv.refusals import Refusal
@@ -133,6 +134,8 @@ class UpdateClient(OnAccount, ClientTerms):
     sentence = _("Update the data of {holder}, holder of {account}")
     help = _("The identity document never changes: that would hand the securities to someone else.")
     leading = ("account",)
+    # Required here, so that leaving it out cannot clear it.
+    withholding = Percent(_("Withholding rate"), help=_("A percentage of interest."))
 
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
@@ -145,8 +148,8 @@ class UpdateClient(OnAccount, ClientTerms):
             raise Refusal("invalid", "This is not a client account.", at="account")
         self.check_terms()
 
-    def run(self) -> Done:
-        return change(self.account, **self.terms)
+    def edit(self) -> Edit:
+        return Edit(self.account, **self.terms)
 
 
 @register
@@ -163,5 +166,5 @@ class CloseAccount(OnAccount):
             raise Refusal("invalid", "The main account closes only when the depositor withdraws.", at="account")
         hooks.run("BEFORE_ACCOUNT_CLOSES", self.account)
 
-    def run(self) -> Done:
-        return change(self.account, closed_on=hooks.provide("business_date"))
+    def edit(self) -> Edit:
+        return Edit(self.account, closed_on=hooks.provide("business_date"))

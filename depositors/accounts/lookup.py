@@ -34,7 +34,7 @@ def account_named(code: str, *, at: str) -> Account:
 
 
 def no_such_account(code: str, *, at: str) -> Refusal:
-    return Refusal("invalid", "There is no account {code}.", at=at, code=code)
+    return Refusal("invalid", "There is no account {code} in use.", at=at, code=code)
 
 
 def require_open(account: Account, *, at: str) -> None:

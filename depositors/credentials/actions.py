@@ -6,7 +6,8 @@ from functools import cached_property
 from django.utils.translation import gettext_lazy as _
 
 from dcv import clock
-from dcv.actions.base import Done, change, created, register
+from dcv.actions.base import register
+from dcv.actions.results import Done, Edit, created
 from dcv.fields import Text
 from dcv.refusals import Refusal
 from depositors.credentials import tokens
@@ -62,7 +63,7 @@ class Collect(OnCredential):
     def run(self) -> Done:
         token = tokens.new_token(self.key)
         Credential.objects.filter(pk=self.credential.pk).update(secret_hash=tokens.digest(token))
-        return replace(change(self.credential, keeper=User.objects.get(username=self.actor.name)), secret=token)
+        return replace(Edit(self.credential, keeper=User.objects.get(username=self.actor.name)).save(), secret=token)
 
 
 @register
@@ -72,5 +73,5 @@ class Revoke(OnCredential):
     sentence = _("Revoke the credential {credential}: {reason}")
     reason = Text(_("Reason"))
 
-    def run(self) -> Done:
-        return change(self.credential, revoked_at=clock.now())
+    def edit(self) -> Edit:
+        return Edit(self.credential, revoked_at=clock.now())

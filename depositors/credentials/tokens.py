@@ -9,7 +9,7 @@ from datetime import timedelta
 from django.utils.translation import gettext_lazy as _
 
 from dcv import clock
-from dcv.access import Actor
+from dcv.access import Actor, Channel
 from dcv.audit import trail
 from dcv.audit.models import Outcome
 from dcv.refusals import Refusal
@@ -17,7 +17,7 @@ from depositors.credentials.models import Credential
 
 TOKEN = re.compile(r"dcv_([0-9a-f]{12})_[A-Za-z0-9_-]{43}")
 USE_RECORDED_EVERY = timedelta(minutes=1)
-USED = trail.declare("credential.used", _("Call the API with the credential {key}"))
+USED = trail.declare("credential.used", _("Call the API with a credential"))
 
 
 def new_key() -> str:
@@ -37,6 +37,7 @@ def authenticate(token: str, *, address: str | None = None) -> Actor:
     parts = TOKEN.fullmatch(token)
     credential = Credential.objects.select_related("entity").filter(key=parts[1]).first() if parts else None
     if credential is None:
+        trail.turn_away_stranger(USED, refusal, channel=Channel.API, address=address)
         raise refusal
     actor = credential.as_actor(address=address)
     if not (hmac.compare_digest(credential.secret_hash, digest(token)) and credential.is_active):

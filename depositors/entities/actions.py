@@ -7,7 +7,8 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import Actor, Kind, makers
-from dcv.actions.base import Action, Done, change, register
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Edit
 from dcv.fields import Code, Email, Flag, Text
 from dcv.refusals import Refusal
 from depositors.accounts.models import AccountKind, Mandate
@@ -42,9 +43,12 @@ class UpdateEntity(Action):
         if (self.entity.name, self.entity.email) == (self.legal_name, self.email):
             raise Refusal("invalid", "This would change nothing.")
 
+    def edit(self) -> Edit:
+        return Edit(self.entity, name=self.legal_name, email=self.email)
+
     def run(self) -> Done:
         self.entity.accounts.filter(kind=AccountKind.OWN).update(holder=self.legal_name)
-        return change(self.entity, for_entity=self.entity.pk, name=self.legal_name, email=self.email)
+        return self.edit().save()
 
 
 @register
@@ -67,9 +71,9 @@ class SetServices(OnDepositor):
         if not self.is_custodian and clients.filter(mandate=Mandate.CUSTODY).exists():
             raise Refusal("in_use", "It still has accounts under custody contracts.", at="is_custodian")
 
-    def run(self) -> Done:
+    def edit(self) -> Edit:
         services = {"serves_clients": self.serves_clients, "is_custodian": self.is_custodian}
-        return change(self.depositor, for_entity=self.depositor.pk, **services)
+        return Edit(self.depositor, **services)
 
 
 @register
@@ -84,8 +88,8 @@ class Certify(OnDepositor):
         if self.depositor.certification == self.certification:
             raise Refusal("invalid", "This would change nothing.")
 
-    def run(self) -> Done:
-        return change(self.depositor, for_entity=self.depositor.pk, certification=self.certification)
+    def edit(self) -> Edit:
+        return Edit(self.depositor, certification=self.certification)
 
 
 @register
@@ -99,5 +103,5 @@ class Decertify(OnDepositor):
         if not self.depositor.certification:
             raise Refusal("invalid", "This would change nothing.")
 
-    def run(self) -> Done:
-        return change(self.depositor, for_entity=self.depositor.pk, certification="")
+    def edit(self) -> Edit:
+        return Edit(self.depositor, certification="")

@@ -8,11 +8,12 @@ from django.utils.translation import gettext_lazy as _
 
 from dcv import clock, hooks
 from dcv.access import HOLDERS, SYSTEMS, Kind, makers
-from dcv.actions.base import Action, Done, change, created, register
+from dcv.actions.base import Action, register
 from dcv.actions.decisions import withdraw_all
+from dcv.actions.results import Done, Edit, created
 from dcv.fields import Choice, Code, Date, Email, Flag, Text
 from dcv.phrases import Phrase
-from dcv.refusals import Refusal
+from dcv.refusals import Refusal, invalid
 from depositors.accounts.models import Account, AccountKind
 from depositors.entities.lookup import agent_named, entity_named
 from depositors.entities.models import Agency, Entity, EntityStatus
@@ -71,7 +72,7 @@ class RegisterEntity(Joining):
 
     def run(self) -> Done:
         entity = self.join(self.kind, authorisation=self.authorisation, has_cash_account=self.kind in HOLDERS)
-        return created(entity, "name", "kind", "nit", "status", entity_id=entity.pk)
+        return created(entity, "name", "kind", "nit", "status")
 
 
 @register
@@ -105,17 +106,19 @@ class Admit(Joining):
 
     def check(self) -> None:
         self.check_new(Kind.DEPOSITOR)
-        today, dated = clock.today(), self.certificate_date
+        today, dated, faults = clock.today(), self.certificate_date, {}
         if not self.bridge_notice and not (dated and today - CERTIFICATE_LIFE <= dated <= today):
-            raise Refusal("invalid", "The certificate must be of the last 30 days (art. 7.a).", at="certificate_date")
+            faults["certificate_date"] = Phrase("The certificate must be of the last 30 days (art. 7.a).")
         if not self.on_sebra:
-            raise Refusal("invalid", "A depositor must be connected to SEBRA (art. 7.b).", at="on_sebra")
+            faults["on_sebra"] = Phrase("A depositor must be connected to SEBRA (art. 7.b).")
         if not self.cash_account and not self.agent:
-            raise Refusal("invalid", "Without a cash account it needs a paying agent (art. 7.c).", at="paying_agent")
+            faults["paying_agent"] = Phrase("Without a cash account it needs a paying agent (art. 7.c).")
         if bool(self.agent) != bool(self.agreement):
-            raise Refusal("invalid", "A paying agent and its agreement go together (art. 7.c).", at="agreement")
+            faults["agreement"] = Phrase("A paying agent and its agreement go together (art. 7.c).")
         if not self.technically_ready:
-            raise Refusal("invalid", "The technical requirements must be met (art. 7.d).", at="technically_ready")
+            faults["technically_ready"] = Phrase("The technical requirements must be met (art. 7.d).")
+        if faults:
+            raise invalid(faults)
         check_services(serves_clients=self.serves_clients, is_custodian=self.is_custodian)
 
     def run(self) -> Done:
@@ -131,7 +134,7 @@ class Admit(Joining):
         )
         if self.agent and self.agreement:
             Agency.objects.create(depositor=entity, agent=self.agent, agreement=self.agreement, since=entity.joined_on)
-        return created(entity, "name", "nit", "status", "has_cash_account", "paying_agent", entity_id=entity.pk)
+        return created(entity, "name", "nit", "status", "has_cash_account", "paying_agent")
 
 
 def check_services(*, serves_clients: bool, is_custodian: bool) -> None:
@@ -178,4 +181,4 @@ class WithdrawDepositor(OnDepositor):
         withdraw_all(depositor.pk)
         text = Phrase("{code} has withdrawn from the depository.", code=depositor.code)
         notify([Letter(told, Topic.MEMBERSHIP, text, depositor.as_subject)])
-        return change(depositor, for_entity=depositor.pk, status=EntityStatus.WITHDRAWN, withdrawn_on=today)
+        return Edit(depositor, status=EntityStatus.WITHDRAWN, withdrawn_on=today).save()

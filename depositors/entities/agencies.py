@@ -1,12 +1,12 @@
 """Paying agents and cash accounts (DFV-56 art. 7.c and 8). Orders already accepted keep the agent they have."""
 
-from dataclasses import replace
 from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
 from dcv import hooks
-from dcv.actions.base import Done, change, created, register
+from dcv.actions.base import register
+from dcv.actions.results import Done, Edit, created
 from dcv.fields import Code, Text
 from dcv.refusals import Refusal
 from depositors.entities.admission import OnDepositor
@@ -25,9 +25,6 @@ class OnAgency(OnDepositor):
     def agency(self) -> Agency | None:
         return self.depositor.agencies.filter(agent=self.agent, ended_on=None).first()
 
-    def for_both(self, done: Done) -> Done:
-        return replace(done, entities=(self.depositor.pk, self.agent.pk))
-
 
 @register
 class AuthoriseAgent(OnAgency):
@@ -45,7 +42,7 @@ class AuthoriseAgent(OnAgency):
     def run(self) -> Done:
         today = hooks.provide("business_date")
         agency = self.depositor.agencies.create(agent=self.agent, agreement=self.agreement, since=today)
-        return self.for_both(created(agency, "depositor", "agent", "agreement"))
+        return created(agency, "depositor", "agent", "agreement")
 
 
 @register
@@ -63,7 +60,7 @@ class EndAgency(OnAgency):
 
     def run(self) -> Done:
         agency = self.depositor.agencies.get(agent=self.agent, ended_on=None)
-        return self.for_both(change(agency, ended_on=hooks.provide("business_date")))
+        return Edit(agency, ended_on=hooks.provide("business_date")).save()
 
 
 @register
@@ -82,9 +79,9 @@ class ChooseCashAccount(OnAgency):
         if self.agent != self.depositor and self.agency is None:
             raise not_an_agent(self.agent_code, self.code, at="agent")
 
-    def run(self) -> Done:
+    def edit(self) -> Edit:
         agent = None if self.agent == self.depositor else self.agent
-        return change(self.depositor, for_entity=self.depositor.pk, paying_agent=agent)
+        return Edit(self.depositor, paying_agent=agent)
 
 
 @register
@@ -98,8 +95,8 @@ class RecordCashAccount(OnDepositor):
         if self.depositor.has_cash_account:
             raise Refusal("invalid", "This would change nothing.")
 
-    def run(self) -> Done:
-        return change(self.depositor, for_entity=self.depositor.pk, has_cash_account=True)
+    def edit(self) -> Edit:
+        return Edit(self.depositor, has_cash_account=True)
 
 
 def not_an_agent(agent: str, depositor: str, *, at: str) -> Refusal:

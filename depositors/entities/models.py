@@ -54,6 +54,10 @@ class Entity(Listed):
         return self.code
 
     @property
+    def owners(self) -> tuple[int, ...]:
+        return (self.pk,)
+
+    @property
     def is_active(self) -> bool:
         return self.status == EntityStatus.ACTIVE
 
@@ -88,3 +92,7 @@ class Agency(Listed):
 
     def __str__(self) -> str:
         return self.agreement
+
+    @property
+    def owners(self) -> tuple[int, ...]:
+        return (self.depositor_id, self.agent_id)

@@ -4,7 +4,8 @@ from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import PEOPLE
-from dcv.actions.base import Action, Done, register
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done
 from dcv.fields import Number
 from dcv.subjects import Subject
 from depositors.notices.models import Notice

@@ -52,7 +52,7 @@ class Notices(Listing):
     who = EVERYONE
     model = Notice
     filters = NoticeFilters
-    search = ("=subject_key",)
+    search = ("~text__values",)
     live = True
     empty = _("The depository has sent you no notice. Failures, corrections and closures will appear here.")
     template = "depositors/notice.html"
@@ -84,7 +84,7 @@ class SentNotices(Listing):
     who = readers(*OVERSEERS)
     model = Notice
     filters = SentFilters
-    search = ("=subject_key",)
+    search = ("~text__values",)
     empty = _("The depository has sent no notice yet.")
     template = "depositors/notice.html"
     columns = (*COLUMNS, Column("entity", Code(_("Recipient")), "entity.code"))

@@ -22,12 +22,14 @@ PHONE_DROPPED = trail.declare("session.phone_dropped", _("Replace their authenti
 CODES_RENEWED = trail.declare("session.codes_renewed", _("Renew their recovery codes"))
 
 
-def record(name: str, request: HttpRequest, user: User | None, refusal: Refusal | None = None) -> None:
-    """Without a user, the name tried is left out: people type passwords into that field by mistake."""
-    address, outcome = client_address(request), Outcome.REFUSED if refusal else Outcome.DONE
-    if user is None:
-        stranger = {"role": "", "channel": Channel.PORTAL.value, "address": address}
-        trail.record([trail.event(name, outcome, refusal=refusal) | stranger])
+def record(name: str, request: HttpRequest, user: User, refusal: Refusal | None = None) -> None:
+    actor = user.as_actor(channel=Channel.PORTAL, address=client_address(request))
+    outcome = Outcome.REFUSED if refusal else Outcome.DONE
+    trail.record([trail.event(name, outcome, actor=actor, subject=user.as_subject, refusal=refusal)])
+
+
+def record_failed_sign_in(request: HttpRequest, username: str, refusal: Refusal) -> None:
+    if user := User.objects.filter(username=username).first():
+        record(SIGN_IN, request, user, refusal)
     else:
-        actor = user.as_actor(channel=Channel.PORTAL, address=address)
-        trail.record([trail.event(name, outcome, actor=actor, subject=user.as_subject, refusal=refusal)])
+        trail.turn_away_stranger(SIGN_IN, refusal, channel=Channel.PORTAL, address=client_address(request))

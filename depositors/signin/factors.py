@@ -22,10 +22,6 @@ def forget_unconfirmed(user: User) -> None:
     TOTPDevice.objects.filter(user=user, confirmed=False).delete()
 
 
-def forget_phone(user: User) -> None:
-    TOTPDevice.objects.filter(user=user).delete()
-
-
 def enrolment(user: User) -> dict[str, str]:
     """What an authenticator app needs, as a QR code and as text."""
     device = TOTPDevice.objects.filter(user=user, confirmed=False).first()
@@ -49,6 +45,8 @@ def verify(user: User, code: str, *, enrolling: bool = False) -> bool:
     if device is None or not device.verify_token(code):
         return False
     if enrolling:
+        # An earlier app keeps working until this moment, so that the password is never enough alone.
+        TOTPDevice.objects.filter(user=user, confirmed=True).delete()
         device.confirmed = True
         device.save()
     return True

@@ -3,6 +3,8 @@
 from datetime import timedelta
 from typing import Any
 
+from axes.handlers.proxy import AxesProxyHandler
+from axes.helpers import get_lockout_response
 from django.contrib import auth, messages
 from django.contrib.auth.forms import PasswordChangeForm
 from django.contrib.auth.views import PasswordResetConfirmView
@@ -14,9 +16,10 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from dcv import clock
 from dcv.portal.middleware import signed_in
+from dcv.refusals import Refusal
 from depositors.signin import events, factors
 from depositors.signin.forms import CodeForm, UsernameForm
-from depositors.signin.views import prove, start_second_factor
+from depositors.signin.views import count_failure, prove, start_second_factor
 from depositors.users import invitations
 from depositors.users.grants import access_of
 from depositors.users.models import User
@@ -61,6 +64,10 @@ def profile(request: Any) -> HttpResponse:
     password = PasswordChangeForm(user, request.POST if wanted == "password" else None)
     password.fields["old_password"].widget.attrs.pop("autofocus", None)
     code = CodeForm(request.POST if wanted in ("codes", "phone") else None)
+    if password.is_bound and not AxesProxyHandler.is_allowed(request, {"username": user.username}):
+        return get_lockout_response(request)
+    if password.has_error("old_password", "password_incorrect"):
+        count_failure(request, user, events.PASSWORD_SET, Refusal("unauthenticated", "The current password is wrong."))
     if password.is_valid():
         auth.update_session_auth_hash(request, password.save())
         events.record(events.PASSWORD_SET, request, user)
@@ -72,8 +79,7 @@ def profile(request: Any) -> HttpResponse:
         if wanted == "codes":
             context = {"codes": factors.renew_recovery_codes(user), "onward": request.path}
             return render(request, "depositors/signin/recovery_codes.html", context)
-        factors.forget_phone(user)
-        return start_second_factor(request, user, request.path)
+        return start_second_factor(request, user, request.path, replacing=True)
     return render(
         request,
         "depositors/signin/profile.html",

@@ -9,6 +9,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext
 
+from dcv import clock
 from dcv.access import Channel
 from dcv.portal.middleware import View, client_address
 from depositors.signin import events
@@ -21,6 +22,7 @@ NOTED_EVERY_SECONDS = 10
 
 def begin(request: HttpRequest, user: User, event: str) -> None:
     auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
+    User.objects.filter(pk=user.pk).update(last_login=clock.now())
     request.session[ACTIVE_AT] = time.time()
     events.record(event, request, user)
 

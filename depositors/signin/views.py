@@ -42,50 +42,52 @@ def sign_in(request: HttpRequest) -> HttpResponse:
         if user := auth.authenticate(request, **form.cleaned_data):
             return start_second_factor(request, user, _onward(request))
         refusal = Refusal("unauthenticated", "The user or password is wrong, or the user is locked.")
-        tried = User.objects.filter(username=form.cleaned_data["username"]).first()
         locked_out = getattr(request, "axes_locked_out", False)
-        events.record(events.SIGN_IN, request, tried, _locked_out() if locked_out else refusal)
+        events.record_failed_sign_in(request, form.cleaned_data["username"], _locked_out() if locked_out else refusal)
         form.add_error(None, str(refusal))
     context = {"form": form, **(welcome() if settings.DEMO else {})}
     return render(request, "depositors/signin/sign_in.html", context)
 
 
-def start_second_factor(request: HttpRequest, user: User, onward: str) -> HttpResponse:
+def start_second_factor(request: HttpRequest, user: User, onward: str, *, replacing: bool = False) -> HttpResponse:
     factors.forget_unconfirmed(user)
     auth.logout(request)
-    request.session[HALFWAY] = [user.pk, user.get_session_auth_hash(), time.time(), onward]
+    request.session[HALFWAY] = [user.pk, user.get_session_auth_hash(), time.time(), onward, replacing]
     return redirect("second-factor")
 
 
-def _halfway(request: HttpRequest) -> tuple[User | None, str]:
+def _halfway(request: HttpRequest) -> tuple[User | None, str, bool]:
     """The user who gave a password a moment ago, if that password is still theirs."""
-    pk, password_hash, moment, onward = request.session.get(HALFWAY, (0, "", 0, "/"))
+    pk, password_hash, moment, onward, replacing = request.session.get(HALFWAY, (0, "", 0, "/", False))
     user = User.objects.filter(pk=pk, is_active=True).first()
     fresh = user and user.get_session_auth_hash() == password_hash and time.time() - moment < HALFWAY_SECONDS
-    return (user if fresh else None), onward
+    return (user if fresh else None), onward, replacing
 
 
 def prove(request: HttpRequest, user: User, form: CodeForm, event: str, *, enrolling: bool = False) -> bool:
     """Check a code. A wrong one counts toward the lock-out, as a wrong password does."""
-    credentials = {"username": user.username}
-    if not AxesProxyHandler.is_allowed(request, credentials):
+    if not AxesProxyHandler.is_allowed(request, {"username": user.username}):
         refusal = _locked_out()
     elif factors.verify(user, form.cleaned_data["code"], enrolling=enrolling):
         return True
     else:
         refusal = Refusal("unauthenticated", "The code is wrong or was already used. Wait a moment and try the next.")
-    user_login_failed.send(sender=__name__, credentials=credentials, request=request)
-    events.record(event, request, user, refusal)
+    count_failure(request, user, event, refusal)
     form.add_error("code", str(refusal))
     return False
 
 
+def count_failure(request: HttpRequest, user: User, event: str, refusal: Refusal) -> None:
+    user_login_failed.send(sender=__name__, credentials={"username": user.username}, request=request)
+    events.record(event, request, user, refusal)
+
+
 @sensitive_post_parameters()
 def second_factor(request: HttpRequest) -> HttpResponse:
-    user, onward = _halfway(request)
+    user, onward, replacing = _halfway(request)
     if user is None:
         return redirect("sign-in")
-    enrolling = not factors.is_enrolled(user)
+    enrolling = replacing or not factors.is_enrolled(user)
     form = CodeForm(request.POST or None)
     if not (form.is_valid() and prove(request, user, form, events.SIGN_IN, enrolling=enrolling)):
         context = {"form": form, "enrolment": factors.enrolment(user) if enrolling else None}
@@ -98,7 +100,9 @@ def second_factor(request: HttpRequest) -> HttpResponse:
         return render(request, "depositors/signin/recovery_codes.html", {"codes": codes, "onward": onward})
     if factors.is_recovery_code(form.cleaned_data["code"]):
         sessions.begin(request, user, events.SIGN_IN_BY_RECOVERY)
-        messages.warning(request, gettext("That recovery code is now spent. If your phone is lost, replace it here."))
+        messages.warning(
+            request, gettext("You signed in with a recovery code. If your phone is lost, replace its app here.")
+        )
         return redirect("profile")
     sessions.begin(request, user, events.SIGN_IN)
     return redirect(onward)

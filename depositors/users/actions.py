@@ -5,11 +5,13 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from axes.utils import reset as forget_failures
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_otp import devices_for_user
 
 from dcv.access import ADMINISTRATORS, USER_ROLES, Actor, Kind, Role, roles_of, who
-from dcv.actions.base import Action, Done, change, created, register
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Edit, created
 from dcv.fields import Choice, Code, Email, Flag, Text
 from dcv.refusals import Refusal
 from depositors.entities.lookup import entity_named
@@ -64,7 +66,7 @@ class NewUser(ByAdministrators):
         user = self.newcomer()
         user.save()
         invitations.invite(user)
-        return created(user, "name", "email", "role", "all_accounts", entity_id=user.entity_id)
+        return created(user, "name", "email", "role", "all_accounts")
 
 
 def check_role(entity: Entity, role: str) -> None:
@@ -124,9 +126,6 @@ class OnUser(ByAdministrators):
     def concerns(self) -> int:
         return self.user.pk
 
-    def change(self, **new: object) -> Done:
-        return change(self.user, for_entity=self.user.entity_id, **new)
-
     def keep_administrators(self) -> None:
         """Someone must be left to enter a change of users, and at the operator also someone to confirm it."""
         user = self.user
@@ -150,8 +149,8 @@ class SetRole(OnUser):
         if self.role != Role.ADMIN:
             self.keep_administrators()
 
-    def run(self) -> Done:
-        return self.change(role=self.role)
+    def edit(self) -> Edit:
+        return Edit(self.user, role=self.role)
 
 
 @register
@@ -171,8 +170,8 @@ class UpdateUser(OnUser):
     def check(self) -> None:
         check_email(self.user, self.email)
 
-    def run(self) -> Done:
-        return self.change(name=self.full_name, email=self.email)
+    def edit(self) -> Edit:
+        return Edit(self.user, name=self.full_name, email=self.email)
 
 
 @register
@@ -189,8 +188,14 @@ class Lock(OnUser):
             raise Refusal("invalid", "This would change nothing.")
         self.keep_administrators()
 
+    def warnings(self) -> list[str]:
+        kept = self.user.entity.credentials.filter(keeper=self.user, revoked_at=None)
+        text = gettext("They know the secret of the credential “%(name)s”, which goes on working until it is revoked.")
+        return [text % {"name": credential.name} for credential in kept]
+
     def run(self) -> Done:
-        return self.change(is_active=False, invitation_due=False)
+        User.objects.filter(pk=self.user.pk).update(invitation_due=False)
+        return Edit(self.user, is_active=False).save()
 
 
 @register
@@ -203,7 +208,7 @@ class Unlock(OnUser):
 
     def run(self) -> Done:
         forget_failures(username=self.user.username)
-        return self.change(is_active=True)
+        return Edit(self.user, is_active=True).save()
 
 
 @register
@@ -226,4 +231,4 @@ class ResetAccess(OnUser):
         user.save(update_fields=["password"])
         forget_failures(username=user.username)
         invitations.invite(user)
-        return Done(user.as_subject, (user.entity_id,))
+        return Done(user.as_subject, user.owners)

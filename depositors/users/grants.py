@@ -1,6 +1,5 @@
 """Access per account, kept with django-guardian."""
 
-from dataclasses import replace
 from functools import cached_property
 
 from django.db.models import Q
@@ -8,7 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from guardian.shortcuts import assign_perm, remove_perm
 
 from dcv.access import HOLDERS, Actor, Role, who
-from dcv.actions.base import Done, register
+from dcv.actions.base import register
+from dcv.actions.results import Done, Edit
 from dcv.fields import AccountCode, Choice, Flag
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
@@ -63,7 +63,7 @@ class OnGrant(OnUser):
         for permission, held in ((VIEW, access is not None), (OPERATE, access == Access.OPERATE)):
             (assign_perm if held else remove_perm)(permission, self.user, self.account)
         was, now = ({self.code: a and Phrase("{access}", access=a).to_json()} for a in (before, access))
-        return replace(self.change(), before=was, after=now)
+        return Done(self.user.as_subject, before=was, after=now)
 
 
 @register
@@ -112,5 +112,5 @@ class SetScope(OnUser):
         if self.user.all_accounts == self.all_accounts:
             raise Refusal("invalid", "This would change nothing.")
 
-    def run(self) -> Done:
-        return self.change(all_accounts=self.all_accounts)
+    def edit(self) -> Edit:
+        return Edit(self.user, all_accounts=self.all_accounts)

@@ -53,6 +53,10 @@ class User(Listed, AbstractBaseUser):
         ]
 
     @property
+    def owners(self) -> tuple[int, ...]:
+        return (self.entity_id,)
+
+    @property
     def login(self) -> str:
         return self.username.partition(".")[2]
 

@@ -7,7 +7,8 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import Actor, Kind, makers
-from dcv.actions.base import Action, Done, Effect, register
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Effect
 from dcv.fields import Code, Money, Text
 from dcv.refusals import Refusal
 from depositors.entities.lookup import entity_named
@@ -37,8 +38,8 @@ class CashAction(Action):
     def check(self) -> None:
         effects.require_cover([self.move], at="amount")
 
-    def effects(self) -> list[Effect]:
-        return effects.of([self.move], self.actor)
+    def effects(self, reader: Actor) -> list[Effect]:
+        return effects.of([self.move], reader)
 
     def run(self) -> Done:
         return effects.book(self, self.kind, [self.move], note=self.note)

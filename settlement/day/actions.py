@@ -1,16 +1,17 @@
 """The open and the close. settings.AT_OPEN and settings.AT_CLOSE list what happens at each."""
 
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Any
 
+from django.db.models import Count, Sum
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dcv import clock, hooks
+from dcv import clock, hooks, money
 from dcv.access import Actor, Kind, Role, makers, who
-from dcv.actions.base import Action, Done, Effect, change, created, register
-from dcv.fields import Amount, Date
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Edit, created
+from dcv.fields import Date
 from dcv.refusals import Refusal
 from settlement.day import state
 from settlement.day.models import Day, DayStatus
@@ -64,12 +65,13 @@ class Close(DayAction):
         if not today.is_open or self.date != today.date:
             raise Refusal("invalid", "The day {date} is not open.", at="date", date=self.date)
 
-    def effects(self) -> list[Effect]:
-        due = Decimal(due_orders(self.date).count())
-        return [Effect(gettext("Waiting orders, which will fail"), Amount(""), now=due, change=-due)] if due else []
+    def warnings(self) -> list[str]:
+        due = due_orders(self.date).aggregate(count=Count("id"), amount=Sum("amount", default=0))
+        text = gettext("Orders still waiting, which will fail: %(count)s, for %(amount)s.")
+        return [text % {"count": due["count"], "amount": money.pesos(due["amount"])}] if due["count"] else []
 
     def run(self) -> Done:
         hooks.run("AT_CLOSE")
-        done = change(Day.objects.get(date=self.date), status=DayStatus.CLOSED)
+        done = Edit(Day.objects.get(date=self.date), status=DayStatus.CLOSED).save()
         Day.objects.filter(date=self.date).update(closed_at=clock.now())
         return done

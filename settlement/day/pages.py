@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
-from dcv import calendar, fields
+from dcv import calendar, clock, fields
 from dcv.access import EVERYONE, OVERSEERS, readers
 from dcv.fields import Choice, Date, Flag, Moment, Money, Status, Text, Time
 from dcv.money import ZERO
@@ -64,14 +64,18 @@ class Days(Listing):
     def context(self, row: Day) -> dict[str, Any]:
         return {
             "timetable": state.timetable_of(row.date),
-            "is_live": row.status == DayStatus.OPEN,
+            "is_live": row.date == state.business_date(),
             "automatic": state.parameters().automatic,
         }
 
     def offers(self, row: Day) -> list[Offer]:
-        if row.date != state.business_date():
+        today = state.current()
+        if row.date != today.date or (not today.is_open and today.next.date > clock.today()):
             return []
-        return [Offer("day.close" if row.status == DayStatus.OPEN else "day.open")]
+        return [Offer("day.close" if today.is_open else "day.open")]
+
+    def name_of(self, key: str) -> str:
+        return f"{self.singular} {Date('').show_stored(key)}"
 
 
 def days_off(start: date) -> list[tuple[date, str]]:
@@ -161,6 +165,9 @@ class ParameterRow(Listing):
 
     def rows(self) -> QuerySet[Parameters]:
         return Parameters.objects.all()
+
+    def name_of(self, key: str) -> str:
+        return str(self.title)
 
     def entrance(self) -> str:
         return reverse("parameters-detail", args=[1])

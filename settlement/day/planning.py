@@ -5,21 +5,24 @@ from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from dcv import clock, hooks
 from dcv.access import Actor, Kind, makers
-from dcv.actions.base import Action, Done, change, created, register
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Edit, created
 from dcv.fields import Choice, Date, Flag, Money, Text, Time
-from dcv.phrases import Phrase
+from dcv.phrases import Phrase, show_date
 from dcv.refusals import Refusal
 from dcv.subjects import Listed
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, everyone, notify
 from settlement.day import state
 from settlement.day.models import Closure, Hours
-from settlement.orders.models import OrderKind
+from settlement.ledger.models import Posting
+from settlement.orders.models import OPEN, Order, OrderKind
 
 NOTICE = timedelta(days=5)
 
@@ -53,6 +56,11 @@ class DeclareClosure(Planned):
         if not today.calendar.is_business_day(self.date):
             raise Refusal("not_business_day", "{date} is not a business day.", at="date", date=self.date)
         self.check_notice()
+
+    def warnings(self) -> list[str]:
+        count = Order.objects.filter(status__in=OPEN, date=self.date).count()
+        text = gettext("Orders due on that day, which will move to %(date)s: %(count)s.")
+        return [text % {"count": count, "date": show_date(state.calendar().after(self.date))}] if count else []
 
     def run(self) -> Done:
         closure = Closure.objects.create(**self.values, declared_at=clock.now())
@@ -88,11 +96,13 @@ class CancelClosure(Action):
     def check(self) -> None:
         if self.closure.date < clock.today() or self.date <= state.business_date():
             raise Refusal("too_late", "That day has already passed.", at="date")
+        if Posting.objects.filter(business_date__gt=self.date).exists():
+            raise Refusal("too_late", "Movements have already been booked on a later day.", at="date")
 
     def run(self) -> Done:
         text = Phrase("The depository will open on {date} after all: {reason}", date=self.date, reason=self.reason)
         announce(text, self.closure)
-        return change(self.closure, cancelled=True)
+        return Edit(self.closure, cancelled=True).save()
 
 
 @register
@@ -151,5 +161,5 @@ class SetParameters(Action):
         current = state.parameters()
         return {key: getattr(current, key) for key in cls.fields}
 
-    def run(self) -> Done:
-        return change(state.parameters(), **self.values)
+    def edit(self) -> Edit:
+        return Edit(state.parameters(), **self.values)

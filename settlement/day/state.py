@@ -35,6 +35,10 @@ class Timetable:
         opens, closes = self.hours[kind]
         return clock.at(self.date, opens) <= moment < clock.at(self.date, closes)
 
+    def early_cut_offs(self) -> list[tuple[str, time]]:
+        """The kinds of order that stop being taken before the day closes."""
+        return [(kind, closes) for kind, _, closes in self.lines() if closes < self.closes_at.time()]
+
     def lines(self) -> list[tuple[str, time, time]]:
         return [(str(OrderKind(kind).label), *hours) for kind, hours in self.hours.items()]
 

@@ -30,7 +30,7 @@ def keep() -> None:
             return
         action, day = step
         # With a reference of its own, a second worker's call is a harmless repeat.
-        values = {"date": day, "reference": f"timetable:{action}:{day}"}
+        values = {"date": day, "reference": f"{door.RESERVED}{action}:{day}"}
         if door.submit(actor=actor, action=action, values=values).refusal:
             return
 

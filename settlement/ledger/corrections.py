@@ -4,8 +4,9 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
-from dcv.access import Kind, makers
-from dcv.actions.base import Action, Done, Effect, register
+from dcv.access import Actor, Kind, makers
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Effect
 from dcv.audit import trail
 from dcv.fields import Number, Text
 from dcv.phrases import Phrase
@@ -61,8 +62,8 @@ class Reverse(Action):
                 require_open(entry.balance.account, at="posting")
         effects.require_cover(self.moves, at="posting")
 
-    def effects(self) -> list[Effect]:
-        return effects.of(self.moves, self.actor)
+    def effects(self, reader: Actor) -> list[Effect]:
+        return effects.of(self.moves, reader)
 
     def run(self) -> Done:
         done = effects.book(self, PostingKind.REVERSAL, self.moves, note=self.reason, reverses=self.posting)

@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from django.utils.translation import gettext
 
 from dcv.access import Actor
-from dcv.actions.base import Action, Done, Effect
+from dcv.actions.base import Action
+from dcv.actions.results import Done, Effect
 from dcv.fields import Amount, Money
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal

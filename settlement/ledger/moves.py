@@ -36,6 +36,10 @@ class Slot(NamedTuple):
         return self.bucket in SOURCES
 
 
+# The far side of a move that is only being foreseen.
+ELSEWHERE = Slot(0, bucket=Bucket.EXTERNAL.value)
+
+
 class Move(NamedTuple):
     source: Slot
     target: Slot

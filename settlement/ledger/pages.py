@@ -15,7 +15,7 @@ from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Number, 
 from dcv.portal.filters import Filters, by_code, by_number, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import in_sight
-from settlement.ledger.models import Balance, Bucket, Entry, Posting, PostingKind
+from settlement.ledger.models import SOURCES, Balance, Bucket, Entry, Posting, PostingKind
 
 BOOK_READERS = readers(*HOLDERS, *OVERSEERS)
 
@@ -36,7 +36,7 @@ def visible_entries(actor: Actor) -> QuerySet[Entry]:
     if actor.oversees:
         return Entry.objects.all()
     cash = Q(entity_id=actor.entity_id, account=None) if actor.sees_cash else Q(pk__in=[])
-    return Entry.objects.filter(balance__in=Balance.objects.filter(in_sight(actor) | cash))
+    return Entry.objects.filter(balance__in=Balance.objects.filter(in_sight(actor) | cash).exclude(bucket__in=SOURCES))
 
 
 class MovementFilters(Filters):
@@ -121,7 +121,8 @@ class Postings(Listing):
         return Posting.objects.filter(Exists(visible_entries(self.actor).filter(posting=OuterRef("pk"))))
 
     def caption(self, row: Posting) -> str:
-        return f"{row.get_kind_display()} · {Date('').show(row.business_date)}"
+        order = f"{_('Order')} {row.order_id}" if row.order_id else row.note
+        return " · ".join(filter(None, (row.get_kind_display(), order, Date("").show(row.business_date))))
 
     def context(self, row: Posting) -> dict[str, Any]:
         return {"reversal": Posting.objects.filter(reverses=row).first()}

@@ -47,10 +47,34 @@ BEGIN
     RETURN NULL;
 END $$;
 
+CREATE FUNCTION settlement_follow_entries() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF (OLD.id, OLD.entity_id, OLD.account_id, OLD.security_id, OLD.bucket)
+        IS DISTINCT FROM (NEW.id, NEW.entity_id, NEW.account_id, NEW.security_id, NEW.bucket)
+        OR NEW.amount IS DISTINCT FROM
+           (SELECT balance_after FROM settlement_entry WHERE balance_id = NEW.id ORDER BY id DESC LIMIT 1)
+    THEN
+        RAISE integrity_constraint_violation USING MESSAGE = 'A balance changes only by its entries';
+    END IF;
+    RETURN NEW;
+END $$;
+
+CREATE FUNCTION settlement_require_posting() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF (NEW.status = 'settled') <> EXISTS (SELECT FROM settlement_posting WHERE order_id = NEW.id) THEN
+        RAISE integrity_constraint_violation USING MESSAGE = 'An order is settled if, and only if, it is posted';
+    END IF;
+    RETURN NEW;
+END $$;
+
 -- Otherwise a temporary table of the same name would stand in for the real one.
-DO $$ BEGIN
-    EXECUTE format('ALTER FUNCTION settlement_apply_entries SET search_path = %I, pg_temp', current_schema());
-    EXECUTE format('ALTER FUNCTION settlement_require_entries SET search_path = %I, pg_temp', current_schema());
+DO $$
+DECLARE
+    name text;
+BEGIN
+    FOREACH name IN ARRAY ARRAY['apply_entries', 'require_entries', 'follow_entries', 'require_posting'] LOOP
+        EXECUTE format('ALTER FUNCTION settlement_%s SET search_path = %I, pg_temp', name, current_schema());
+    END LOOP;
 END $$;
 
 CREATE TRIGGER apply_entries AFTER INSERT ON settlement_entry REFERENCING NEW TABLE AS added
@@ -68,7 +92,11 @@ CREATE TRIGGER never_deleted BEFORE DELETE OR TRUNCATE ON settlement_balance
 CREATE TRIGGER starts_empty BEFORE INSERT ON settlement_balance
     FOR EACH ROW WHEN (NEW.amount <> 0) EXECUTE FUNCTION dcv_forbid();
 CREATE TRIGGER follows_entries BEFORE UPDATE ON settlement_balance
-    FOR EACH STATEMENT WHEN (pg_trigger_depth() = 0) EXECUTE FUNCTION dcv_forbid();
+    FOR EACH ROW EXECUTE FUNCTION settlement_follow_entries();
+
+CALL dcv_always('settlement_entry');
+CALL dcv_always('settlement_posting');
+CALL dcv_always('settlement_balance');
 """
 
 ORDERS = """
@@ -86,15 +114,29 @@ CREATE TRIGGER terms_are_final BEFORE UPDATE ON settlement_order FOR EACH ROW
             NEW.counter_security_id, NEW.counter_nominal, NEW.reason, NEW.entered_at)
     )
     EXECUTE FUNCTION dcv_forbid();
+
+CREATE TRIGGER settles_by_posting BEFORE INSERT OR UPDATE ON settlement_order FOR EACH ROW
+    WHEN (NEW.status NOT IN ('unmatched', 'accepted')) EXECUTE FUNCTION settlement_require_posting();
+
+-- Changing whose an account is would move its securities without a posting.
+CREATE TRIGGER keeps_its_owner BEFORE UPDATE ON depositors_account FOR EACH ROW
+    WHEN (
+        (OLD.id, OLD.entity_id, OLD.code, OLD.kind, OLD.document_type, OLD.document_number)
+        IS DISTINCT FROM (NEW.id, NEW.entity_id, NEW.code, NEW.kind, NEW.document_type, NEW.document_number)
+    )
+    EXECUTE FUNCTION dcv_forbid();
+
+CALL dcv_always('settlement_order');
+CALL dcv_always('depositors_account');
 """
 
 BACKWARD = """
-DROP FUNCTION settlement_apply_entries, settlement_require_entries CASCADE;
+DROP FUNCTION settlement_apply_entries, settlement_require_entries, settlement_follow_entries, settlement_require_posting CASCADE;
+DROP TRIGGER keeps_its_owner ON depositors_account;
 DROP TRIGGER append_only ON settlement_entry;
 DROP TRIGGER append_only ON settlement_posting;
 DROP TRIGGER never_deleted ON settlement_balance;
 DROP TRIGGER starts_empty ON settlement_balance;
-DROP TRIGGER follows_entries ON settlement_balance;
 DROP TRIGGER never_deleted ON settlement_order;
 DROP TRIGGER terms_are_final ON settlement_order;
 """

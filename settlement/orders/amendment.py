@@ -7,7 +7,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import SYSTEMS, makers
-from dcv.actions.base import Done, change, register
+from dcv.actions.base import register
+from dcv.actions.results import Done, Edit
 from dcv.audit import trail
 from dcv.fields import AccountCode, Choice, Code, Text
 from dcv.phrases import Phrase
@@ -121,11 +122,25 @@ class Amend(OnOrder):
         if not self.changes:
             raise Refusal("invalid", "This would change nothing.")
 
+    def edit(self) -> Edit:
+        return Edit(self.order, **self.changes)
+
     def run(self) -> Done:
-        order, earlier = self.order, self.order.concerned
-        done = change(order, **self.changes)
-        trail.record([events.event(events.AMENDED, order, also=earlier)])
-        text = Phrase("{sender} amended order {number}.", sender=self.actor.entity_code, number=order.pk)
-        notify([Letter([*earlier, *order.concerned, *supervisors()], Topic.ORDER, text, order.as_subject)])
+        order, earlier, sender = self.order, self.order.concerned, self.actor.entity_code
+        done = self.edit().save()
+        side = Phrase("{side}", side=Side(self.side))
+        trail.record([events.event(events.AMENDED, order, also=earlier, data={"side": side.to_json()})])
+        text = Phrase(
+            "{sender} amended one side of order {number} ({side}).", sender=sender, number=order.pk, side=side
+        )
+        parting = Phrase(
+            "{sender} amended order {number}, and you are no longer a party to it.", sender=sender, number=order.pk
+        )
+        notify(
+            [
+                Letter([*order.concerned, *supervisors()], Topic.ORDER, text, order.as_subject),
+                Letter(set(earlier) - set(order.concerned), Topic.ORDER, parting),
+            ]
+        )
         runner.wake()
         return done

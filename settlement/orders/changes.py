@@ -1,11 +1,13 @@
 """Annulling an order (DFV-56 art. 4.8.d), and changing its place in the queue."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import HOLDERS, SYSTEMS, Kind, makers
-from dcv.actions.base import Action, Done, change, register
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Edit
 from dcv.audit import trail
 from dcv.fields import Choice, Number, Text
 from dcv.phrases import Phrase
@@ -14,6 +16,7 @@ from depositors.notices.sending import supervisors
 from settlement.orders import events, queries
 from settlement.orders.closing import end
 from settlement.orders.models import Order, OrderKind, OrderStatus, Priority
+from settlement.orders.pending import Shortfall, shortfalls
 
 
 class OnOrder(Action):
@@ -40,9 +43,16 @@ class OnOrder(Action):
 
 
 def may_annul(order: Order, *, entity_id: int, kind: str) -> bool:
-    """Once accepted, an order is final for all but the system that sent it."""
-    by_system = kind in SYSTEMS and order.kind != OrderKind.TRANSFER
+    """Once accepted, an order is final for all but the system that sent it. For a placement that is the operator."""
+    by_system = kind in (*SYSTEMS, Kind.OPERATOR) and order.kind != OrderKind.TRANSFER
     return order.sender_id == entity_id and (by_system or order.accepted_at is None)
+
+
+def may_prioritise(order: Order, *, entity_id: int, lacking: Sequence[Shortfall]) -> bool:
+    """A party may not jump a queue for a balance that only the other party is short of."""
+    if entity_id not in (order.deliverer_id, order.receiver_id):
+        return entity_id == order.sender_id
+    return not lacking or any(shortfall.party_id == entity_id for shortfall in lacking)
 
 
 @register
@@ -51,7 +61,7 @@ class Annul(OnOrder):
     title = _("Annul an order")
     sentence = _("Annul order {order}")
     help = _("A system annuls its own order until it settles. A depositor annuls only its half that has not matched.")
-    who = makers(*SYSTEMS, *HOLDERS)
+    who = makers(*SYSTEMS, *HOLDERS, Kind.OPERATOR)
     reason = Text(_("Reason"), longest=500, help=_("The parties will read it.")).otherwise("")
 
     def authorize(self) -> None:
@@ -75,12 +85,17 @@ class SetPriority(OnOrder):
     title = _("Change the priority")
     sentence = _("Give order {order} the priority {priority}")
     help = _("When a balance cannot serve every order, high priority goes first, and then the oldest.")
-    who = makers(*SYSTEMS, Kind.DEPOSITOR, Kind.ISSUER)
+    who = makers(*SYSTEMS, *HOLDERS, Kind.OPERATOR)
     priority = Choice(_("Priority"), Priority)
 
     def authorize(self) -> None:
-        if self.actor.entity_id not in self.order.concerned:
-            raise Refusal("forbidden", "Only a party to the order, or its sender, may do this.", at="order")
+        order = self.order
+        if not may_prioritise(
+            order, entity_id=self.actor.entity_id, lacking=shortfalls([order])[order.pk] if order.is_open else ()
+        ):
+            raise Refusal(
+                "forbidden", "Only its sender, or the party whose balance it waits for, may do this.", at="order"
+            )
 
     def check(self) -> None:
         super().check()
@@ -88,6 +103,6 @@ class SetPriority(OnOrder):
             raise Refusal("invalid", "This would change nothing.")
 
     def run(self) -> Done:
-        done = change(self.order, priority=self.priority)
+        done = Edit(self.order, priority=self.priority).save()
         trail.record([events.event(events.PRIORITISED, self.order, before=done.before, after=done.after)])
         return done

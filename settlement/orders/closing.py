@@ -33,7 +33,12 @@ def end(endings: Sequence[tuple[Order, Phrase]], status: OrderStatus, *, also_te
         else:
             text = Phrase("Order {number} was cancelled. {why}", number=order.pk, why=why)
         letters.append(
-            Letter([*order.concerned, *also_tell], Topic.FAILURE if failed else Topic.ORDER, text, order.as_subject)
+            Letter(
+                [*order.concerned, *filter(None, (order.payer_id, order.payee_id)), *also_tell],
+                Topic.FAILURE if failed else Topic.ORDER,
+                text,
+                order.as_subject,
+            )
         )
     Order.objects.bulk_update([order for order, _ in endings], ["status", "ended_at", "ending", "defaulters"], CHUNK)
     trail.record(happened)

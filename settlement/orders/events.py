@@ -14,7 +14,7 @@ ACCEPTED = trail.declare("order.accepted", _("Order {key} was accepted, and is f
 SETTLED = trail.declare("order.settled", _("Order {key} settled"))
 FAILED = trail.declare("order.failed", _("Order {key} failed. {why}"))
 CANCELLED = trail.declare("order.cancelled", _("Order {key} was cancelled. {why}"))
-AMENDED = trail.declare("order.amended", _("Order {key} was amended by its sending system"))
+AMENDED = trail.declare("order.amended", _("The sending system amended one side of order {key} ({side})"))
 MOVED = trail.declare("order.moved", _("Order {key} moved to a later date, because of a closure"))
 PRIORITISED = trail.declare("order.prioritised", _("The priority of order {key} changed"))
 

@@ -7,10 +7,12 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from dcv import clock, db, hooks
-from dcv.actions.base import Action, Effect
+from dcv.access import Actor
+from dcv.actions.base import Action
+from dcv.actions.results import Effect
 from dcv.audit import trail
 from dcv.refusals import Refusal
-from depositors.accounts.lookup import no_such_account
+from depositors.accounts.lookup import is_of, no_such_account
 from depositors.accounts.models import Account
 from depositors.entities.agencies import not_an_agent
 from depositors.entities.models import Agency, Entity
@@ -115,13 +117,17 @@ class OrderAction(Action):
             **terms,
         )
 
+    def accounts(self) -> list[int]:
+        own = [side for side in self.sides if is_of(self.values[side], self.actor)]
+        return [self.desk.account(self.values[side], at=side).pk for side in own]
+
     def check(self) -> None:
         """Art. 4.9: acceptance does not look at balances."""
         self.desk.require_hours(self.order_kind())
         hooks.run("BEFORE_ACCEPTANCE", self.order, self.desk, self.sides)
 
-    def effects(self) -> list[Effect]:
-        return effects.of(legs.moves(self.order), self.actor)
+    def effects(self, reader: Actor) -> list[Effect]:
+        return effects.of(legs.moves(self.order), reader)
 
 
 def accept(orders: Sequence[Order]) -> None:

@@ -13,8 +13,10 @@ from dcv.portal.filters import Filters, by_code, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import is_of
 from settlement.day import state
+from settlement.ledger.models import Posting
 from settlement.orders import queries
-from settlement.orders.changes import may_annul
+from settlement.orders.allegements import answer_to, pending_answers
+from settlement.orders.changes import may_annul, may_prioritise
 from settlement.orders.models import Order, OrderKind, OrderStatus, Priority, Reason
 from settlement.orders.pending import shortfalls
 from settlement.orders.sight import Awaited, Sight
@@ -25,6 +27,7 @@ class OrderFilters(Filters):
     status = django_filters.ChoiceFilter(label=_("Status"), choices=OrderStatus.choices)
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=OrderKind.choices)
     waiting = django_filters.BooleanFilter(label=_("Due and waiting"), method="by_waiting")
+    today = django_filters.BooleanFilter(label=_("Today"), method="by_today")
     account = django_filters.CharFilter(label=_("Account"), method="by_account")
     security = by_code("security__code", _("Issue"))
     start = on_date("date", "gte", _("From"))
@@ -33,6 +36,9 @@ class OrderFilters(Filters):
     def by_waiting(self, orders: QuerySet[Order], name: str, value: bool) -> QuerySet[Order]:
         waiting = Q(status=OrderStatus.ACCEPTED, date__lte=state.business_date())
         return orders.filter(waiting if value else ~waiting)
+
+    def by_today(self, orders: QuerySet[Order], name: str, value: bool) -> QuerySet[Order]:
+        return (orders.filter if value else orders.exclude)(date=state.business_date())
 
     def by_account(self, orders: QuerySet[Order], name: str, code: str) -> QuerySet[Order]:
         """Matches only what the reader is shown, or filtering would reveal the other side's clients."""
@@ -55,7 +61,8 @@ class Orders(Listing):
     who = readers(*Kind)
     model = Order
     filters: ClassVar[type[Filters] | None] = OrderFilters
-    search = ("=reference",)
+    search = ("security__code", "=deliverer__code", "=receiver__code")
+    search_hint = _("Number, reference, issue or party")
     live = True
     empty = _("There are no orders yet. Trades come from a trading system; free transfers are entered here.")
     actions: ClassVar[tuple[str, ...]] = ("transfer.deliver", "transfer.receive", "trade.submit", "security.place")
@@ -93,14 +100,23 @@ class Orders(Listing):
         related = ("from_account", "to_account", "security", "counter_security", *entities)
         return queries.visible(self.actor).prefetch_related(*related)
 
-    def matching(self, rows: QuerySet[Order], text: str) -> QuerySet[Order]:
-        return super().matching(rows, text) | rows.filter(matching_reference=text)
+    def matching(self, text: str) -> Q:
+        references = Q(reference=text) | Q(matching_reference=text)
+        if not self.actor.oversees:
+            # The reference of the other half of a free transfer is not ours to search.
+            mine = Q(sender_id=self.actor.entity_id)
+            references = (Q(reference=text) & (mine | ~Q(kind=OrderKind.TRANSFER))) | (
+                Q(matching_reference=text) & ~mine
+            )
+        return super().matching(text) | references
 
     def prepare(self, rows: Sequence[Any]) -> None:
         today = state.current()
         lacking = shortfalls([row for row in rows if row.status == OrderStatus.ACCEPTED and row.date <= today.date])
+        reversals = Posting.objects.filter(order__in=rows, reverses__isnull=False)
+        reasons, answers = dict(reversals.values_list("order_id", "note")), pending_answers(rows, self.actor)
         for row in rows:
-            row.sight = Sight(row, self.actor, today, lacking.get(row.pk, ()))
+            row.sight = Sight(row, self.actor, today, lacking.get(row.pk, ()), reasons.get(row.pk), answers.get(row.pk))
 
     def caption(self, row: Any) -> str:
         terms = f"{Amount('').show(row.nominal)} {row.security} · {row.sight.source} → {row.sight.target}"
@@ -111,13 +127,12 @@ class Orders(Listing):
             "sight": row.sight,
             "is_live": row.is_open,
             "near_misses": self.near_misses(row) if row.status == OrderStatus.UNMATCHED else [],
-            "reversal": row.postings.filter(reverses__isnull=False).first(),
         }
 
     def near_misses(self, row: Order) -> list[tuple[Order, list[object]]]:
         """The counterparty's unmatched halves in the same direction, with the fields in which they differ."""
         halves = queries.visible(self.actor).filter(
-            status=OrderStatus.UNMATCHED, deliverer=row.deliverer, receiver=row.receiver
+            kind=OrderKind.TRANSFER, status=OrderStatus.UNMATCHED, deliverer=row.deliverer, receiver=row.receiver
         )
         labels = {field.attname: field.verbose_name for field in Order._meta.fields if field.attname in MATCHED_ON}
         return [
@@ -125,17 +140,17 @@ class Orders(Listing):
             for half in halves.exclude(sender=row.sender).order_by("id")[:5]
         ]
 
-    def offers(self, row: Order) -> list[Offer]:
+    def offers(self, row: Any) -> list[Offer]:
         me, order = self.actor.entity_id, {"order": row.pk}
         own = [a for e, a in ((row.deliverer_id, row.from_account_id), (row.receiver_id, row.to_account_id)) if e == me]
         if not row.is_open or me not in row.concerned or not self.actor.operates(own):
             return []
         if row.status == OrderStatus.UNMATCHED and row.sender_id != me:
-            terms = {"from": row.from_account, "to": row.to_account, "security": row.security}
-            half = {**terms, "nominal": row.nominal, "reason": row.reason, "date": row.date}
-            return [Offer("transfer.receive" if row.receiver_id == me else "transfer.deliver", half)]
+            return [] if row.sight.answer else [answer_to(row, self.actor)]
         other = Priority.NORMAL if row.priority == Priority.HIGH else Priority.HIGH
-        offers = [Offer("order.set_priority", {**order, "priority": other.value})]
+        offers = []
+        if may_prioritise(row, entity_id=me, lacking=shortfalls([row])[row.pk]):
+            offers.append(Offer("order.set_priority", {**order, "priority": other.value}))
         if may_annul(row, entity_id=me, kind=self.actor.kind):
             offers += [Offer("order.amend", order)] if self.actor.kind in SYSTEMS and row.accepted_at else []
             offers += [Offer("order.annul", order)]
@@ -153,10 +168,11 @@ class Allegements(Orders):
     filters = None
     actions = ()
     template = ""
-    empty = _("No other depositor is waiting for your half of a free transfer.")
+    empty = _("Nobody is waiting for your half of a free transfer or of a placement.")
     columns = (
         *(column for column in Orders.columns if column.key in ("number", "date", "from", "to", "security", "nominal")),
-        Column("reason", Choice(_("Reason"), Reason), wrap=True),
+        Column("kind", Choice(_("Kind"), OrderKind), wrap=True),
+        Column("status", Status(_("Status"), OrderStatus), note="sight.explanation"),
     )
 
     def rows(self) -> QuerySet[Order]:

@@ -5,16 +5,24 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from dcv.access import Actor, Kind, makers
-from dcv.actions.base import Done, register
+from dcv import hooks
+from dcv.access import HOLDERS, Actor, Kind, makers
+from dcv.actions.base import register
+from dcv.actions.results import Done, Effect
 from dcv.fields import AccountCode, Amount, Code, Date, Money, Text
 from dcv.phrases import Phrase
-from dcv.refusals import Refusal
+from dcv.refusals import Refusal, invalid
 from depositors.accounts.lookup import account_named
+from depositors.accounts.models import Account
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
 from settlement.day import state
-from settlement.orders.intake import OrderAction, accept
+from settlement.ledger import effects
+from settlement.ledger.moves import ELSEWHERE, Move, Slot
+from settlement.orders import legs
+from settlement.orders.allegements import allege, match
+from settlement.orders.changes import OnOrder
+from settlement.orders.intake import Desk, OrderAction, accept
 from settlement.orders.models import Order, OrderKind
 
 
@@ -23,7 +31,7 @@ class Place(OrderAction):
     name = "security.place"
     title = _("Place securities")
     sentence = _("Place {nominal} of {security} with {account}, for {amount}")
-    help = _("Art. 18. The securities come into being when the subscriber's cash reaches the issuer.")
+    help = _("Art. 18. New securities against cash. One that the issuer enters also needs the subscriber's consent.")
     who = makers(Kind.ISSUER, Kind.OPERATOR)
     sides = ("security", "account")
     security = Code(_("Issue"), lookup="securities")
@@ -45,6 +53,15 @@ class Place(OrderAction):
         if self.actor.kind == Kind.ISSUER and issuer_id != self.actor.entity_id:
             raise Refusal("forbidden", "An issuer places only its own issues.", at="security")
 
+    def accounts(self) -> list[int]:
+        """An issuer places from its main account."""
+        return list(Account.objects.filter(code=self.actor.entity_code).values_list("pk", flat=True))
+
+    def effects(self, reader: Actor) -> list[Effect]:
+        if reader.oversees:
+            return super().effects(reader)
+        return effects.of([Move(ELSEWHERE, Slot(self.actor.entity_id), self.amount)], reader)
+
     def draft(self) -> Order:
         desk = self.desk
         issuer, subscriber = (
@@ -58,13 +75,58 @@ class Place(OrderAction):
 
     def run(self) -> Done:
         order = self.order
-        accept([order])
-        text = Phrase(
-            "Order {number} places {security} with you on {date}, under the award {award}.",
-            number=order.pk,
-            security=order.security,
-            date=order.date,
-            award=self.award,
-        )
-        notify([Letter([order.receiver_id], Topic.ORDER, text, order.as_subject)])
+        if self.actor.kind == Kind.ISSUER:
+            # Art. 4.1.iii: an issuer's word alone does not debit a depositor. The operator, who runs the auction, may.
+            allege(
+                order,
+                lambda n: Phrase(
+                    "{code} entered the placement {number} ({award}). Subscribe it before the close.",
+                    code=self.actor.entity_code,
+                    number=n,
+                    award=self.award,
+                ),
+            )
+        else:
+            accept([order])
+            text = Phrase(
+                "Order {number} places {security} with you on {date}, under the award {award}.",
+                number=order.pk,
+                security=order.security,
+                date=order.date,
+                award=self.award,
+            )
+            notify([Letter([order.receiver_id], Topic.ORDER, text, order.as_subject)])
         return Done(order.as_subject)
+
+
+@register
+class Subscribe(OnOrder):
+    name = "security.subscribe"
+    title = _("Subscribe a placement")
+    sentence = _("Subscribe {nominal} for {amount}, as in order {order}")
+    help = _("Your half of a placement that its issuer entered.")
+    who = makers(*HOLDERS)
+    nominal = Amount(_("Nominal"))
+    amount = Money(_("Amount"))
+
+    def authorize(self) -> None:
+        order, me = self.order, self.actor.entity_id
+        if order.kind != OrderKind.PLACEMENT or order.receiver_id != me:
+            raise Refusal("forbidden", "This is not a placement with your entity.", at="order")
+
+    def check(self) -> None:
+        order, desk = self.order, Desk([])
+        desk.require_hours(order.kind)
+        super().check()
+        if order.accepted_at:
+            raise Refusal("not_pending", "It is already subscribed.", at="order")
+        if differing := [key for key in ("nominal", "amount") if self.values[key] != getattr(order, key)]:
+            raise invalid(dict.fromkeys(differing, Phrase("The issuer entered another figure.")))
+        hooks.run("BEFORE_ACCEPTANCE", order, desk, ("order", "order"))
+
+    def effects(self, reader: Actor) -> list[Effect]:
+        return effects.of(legs.moves(self.order), reader)
+
+    def run(self) -> Done:
+        match(self.order, reference=self.sender_reference)
+        return Done(self.order.as_subject)

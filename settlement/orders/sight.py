@@ -35,6 +35,10 @@ class Sight:
     reader: Actor
     today: Today
     shortfalls: Sequence[Shortfall]
+    # Why the operator reversed its settlement, if it did.
+    reversal: str | None
+    # The reader's own request that will match it, once confirmed.
+    answer: int | None
 
     @property
     def knows_terms(self) -> bool:
@@ -110,6 +114,10 @@ class Sight:
         """What it waits for, or why it ended."""
         order = self.order
         match self.awaited:
+            case None if self.reversal is not None:
+                return gettext("The operator reversed this settlement: %(why)s") % {"why": self.reversal}
+            case Awaited.MATCH if self.answer:
+                return gettext("Answered: request %(number)s awaits confirmation.") % {"number": self.answer}
             case None:
                 return str(Phrase.from_json(order.ending)) if order.ending else ""
             case Awaited.MATCH:

@@ -7,7 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from dcv.access import SYSTEMS, Actor, makers
-from dcv.actions.base import Done, register
+from dcv.actions.base import register
+from dcv.actions.results import Done
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Money
 from dcv.money import ZERO
 from dcv.refusals import Refusal

@@ -1,28 +1,25 @@
 """Free transfers. Between two depositors each enters its half, and the halves must match (DFV-56 art. 4.8.a, 17)."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dcv import db
 from dcv.access import HOLDERS, Actor, makers
-from dcv.actions.base import Done, register
-from dcv.audit import trail
+from dcv.actions.base import register
+from dcv.actions.results import Done, Effect
 from dcv.fields import AccountCode, Amount, Choice, Code, Date
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
-from depositors.accounts.lookup import in_sight, is_of, own_account
+from depositors.accounts.lookup import in_sight, is_of, no_such_account, own_account
 from depositors.accounts.models import Account
-from depositors.notices.models import Topic
-from depositors.notices.sending import Letter, notify
 from settlement.day import state
-from settlement.engine import runner
 from settlement.ledger import effects
-from settlement.ledger.moves import Slot
-from settlement.orders import events
+from settlement.ledger.moves import ELSEWHERE, Move, Slot
+from settlement.orders.allegements import allege, match
 from settlement.orders.intake import OrderAction, accept
 from settlement.orders.models import Order, OrderKind, OrderStatus, Reason
 from settlement.securities.models import Security
@@ -67,9 +64,39 @@ class Half(OrderAction):
     def authorize(self) -> None:
         own_account(self.values[self.own_side], self.actor, at=self.own_side)
 
-    def accounts(self) -> list[int]:
-        own = [side for side in self.sides if is_of(self.values[side], self.actor)]
-        return [self.desk.account(self.values[side], at=side).pk for side in own]
+    @cached_property
+    def own(self) -> dict[str, Account]:
+        """The sender's own accounts, by side."""
+        return {
+            side: self.desk.account(self.values[side], at=side)
+            for side in self.sides
+            if is_of(self.values[side], self.actor)
+        }
+
+    def check(self) -> None:
+        try:
+            super().check()
+        except Refusal as refusal:
+            # Whether another depositor's account is closed, or its mandate has ended, is not the sender's business.
+            for side in refusal.fields.keys() - self.own.keys():
+                if refusal.code in ("account_closed", "mandate_expired"):
+                    raise no_such_account(self.values[side], at=side) from None
+            raise
+
+    def effects(self, reader: Actor) -> list[Effect]:
+        """From the sender's side alone, so that a preview does not tell whether the other account exists."""
+        security = self.desk.security(self.security, at="security")
+        source, target = (Slot.of(self.own[s], security.pk) if s in self.own else ELSEWHERE for s in self.sides)
+        return effects.of([Move(source, target, self.nominal)], reader)
+
+    def warnings(self) -> list[str]:
+        """Art. 17 leaves the reason to the depositor's own responsibility, so a doubtful one is not refused."""
+        holders = {account.document for account in self.own.values()}
+        if self.reason == Reason.BETWEEN_PORTFOLIOS and len(holders) > 1:
+            return [gettext("The reason does not fit: these accounts have different holders.")]
+        if self.reason == Reason.CHANGE_OF_DEPOSITOR and len(self.own) > 1:
+            return [gettext("The reason does not fit: both accounts are with the same depositor.")]
+        return []
 
     def draft(self) -> Order:
         source, target = self.desk.account(self.source, at="from"), self.desk.account(self.target, at="to")
@@ -77,7 +104,7 @@ class Half(OrderAction):
 
     def other_halves(self) -> QuerySet[Order]:
         terms = {name: getattr(self.order, name) for name in MATCHED_ON}
-        halves = Order.objects.filter(status=OrderStatus.UNMATCHED, **terms)
+        halves = Order.objects.filter(kind=OrderKind.TRANSFER, status=OrderStatus.UNMATCHED, **terms)
         return halves.exclude(sender_id=self.actor.entity_id).order_by("id")
 
     def run(self) -> Done:
@@ -85,31 +112,18 @@ class Half(OrderAction):
         if order.deliverer_id == order.receiver_id:
             accept([order])
         elif waiting := self.other_halves().first():
-            order = self.match(waiting)
+            match(order := waiting, reference=self.sender_reference)
         else:
-            self.allege(order)
+            code = self.actor.entity_code
+            allege(
+                order,
+                lambda n: Phrase(
+                    "{code} entered the free transfer {number}, which needs your half before the close.",
+                    code=code,
+                    number=n,
+                ),
+            )
         return Done(order.as_subject)
-
-    def match(self, order: Order) -> Order:
-        [order.turn] = db.reserve_ids(Order, 1)
-        order.status, order.accepted_at = OrderStatus.ACCEPTED, self.desk.now
-        order.matching_reference = self.sender_reference
-        order.save()
-        change = events.status_change(OrderStatus.UNMATCHED, OrderStatus.ACCEPTED)
-        trail.record([events.event(events.ACCEPTED, order, **change)])
-        runner.wake()
-        return order
-
-    def allege(self, order: Order) -> None:
-        order.status = OrderStatus.UNMATCHED
-        order.save()
-        trail.record([events.event(events.ALLEGED, order, after={"status": OrderStatus.UNMATCHED.value})])
-        text = Phrase(
-            "{code} entered the free transfer {number}, which needs your half before the close.",
-            code=self.actor.entity_code,
-            number=order.pk,
-        )
-        notify([Letter(set(order.concerned) - {order.sender_id}, Topic.ORDER, text, order.as_subject)])
 
 
 @register

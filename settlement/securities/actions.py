@@ -3,18 +3,21 @@
 from decimal import Decimal
 from functools import cached_property
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from stdnum import isin
 from stdnum.exceptions import InvalidChecksum, ValidationError
 
-from dcv.access import Kind, makers
-from dcv.actions.base import Action, Done, Effect, created, register
+from dcv.access import Actor, Kind, makers
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, Effect, created
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Percent, Text
 from dcv.refusals import Refusal
 from depositors.accounts.lookup import account_named, require_open
 from depositors.accounts.models import Account
 from depositors.entities.lookup import entity_named
 from depositors.entities.models import Entity
+from settlement.day import state
 from settlement.ledger import effects
 from settlement.ledger.models import Bucket, PostingKind
 from settlement.ledger.moves import Move, Slot
@@ -64,7 +67,7 @@ class RegisterIssue(Action):
 
     def run(self) -> Done:
         security = Security.objects.create(**{**self.values, "issuer": Entity.objects.get(code=self.issuer_code)})
-        return created(security, *self.values, entity_id=security.issuer_id)
+        return created(security, *self.values)
 
 
 @register
@@ -91,10 +94,20 @@ class DepositHolding(Action):
 
     def check(self) -> None:
         require_open(self.account, at="account")
-        security_named(self.security_code, at="security")
+        if security_named(self.security_code, at="security").matures < state.business_date():
+            raise Refusal("invalid", "This issue has matured.", at="security")
 
-    def effects(self) -> list[Effect]:
-        return effects.of([self.move], self.actor)
+    def warnings(self) -> list[str]:
+        """An old holding may be an odd lot, so it is not refused."""
+        is_odd = self.nominal % security_named(self.security_code, at="security").multiple
+        return (
+            [gettext("It is not a whole multiple of the issue's lot, so part of it cannot be transferred.")]
+            if is_odd
+            else []
+        )
+
+    def effects(self, reader: Actor) -> list[Effect]:
+        return effects.of([self.move], reader)
 
     def run(self) -> Done:
         return effects.book(self, PostingKind.SECURITY_DEPOSIT, [self.move], note=self.basis)

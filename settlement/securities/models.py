@@ -42,3 +42,7 @@ class Security(Listed):
 
     def __str__(self) -> str:
         return self.code
+
+    @property
+    def owners(self) -> tuple[int, ...]:
+        return (self.issuer_id,)

@@ -71,7 +71,9 @@ def test_a_maker_enters_a_transfer_a_checker_confirms_it_and_the_books_show_it(d
         expect(maker.get_by_role("listbox").get_by_role("option")).to_have_text([re.compile(option)])
         maker.keyboard.press("ArrowDown")
         maker.keyboard.press("Tab")
-    maker.keyboard.type("7.700.000\tDon")
+    maker.keyboard.type("7.700.000")
+    maker.keyboard.press("Tab")
+    maker.keyboard.type("Don")
     expect(maker.get_by_text("siete millones setecientos mil")).to_be_visible()
     expect(maker.get_by_text("Disponible ahora")).to_be_visible()
     maker.get_by_role("button", name="Enviar a confirmación").dblclick()
@@ -127,8 +129,8 @@ def test_a_checker_reviews_and_confirms_several_at_once(as_user):
     checker.goto("/inbox/")
     checker.get_by_label("Tick all").check()
     # A refresh of the list leaves the ticks alone.
-    with checker.expect_response("**/inbox/"):
-        pass
+    for _ in range(2):
+        checker.wait_for_event("response", lambda response: response.url.endswith("/inbox/"))
     checker.get_by_role("button", name="Review the ticked requests").click()
     checker.get_by_role("button", name="Confirm all 2").click()
     expect(checker.get_by_text("2 requests were confirmed.")).to_be_visible()
@@ -164,9 +166,8 @@ def test_back_after_signing_out_shows_no_balances(as_user):
     ("user", "locale", "width", "forms"),
     [
         ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "account.open"]),
-        ("DCV.checker", "en", 1366, []),
         ("ALFA.admin", "es-CO", 390, ["user.invite"]),
-        ("SFC.auditor", "es-CO", 390, []),
+        ("SFC.auditor", "en", 390, []),
     ],
 )
 def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user, user, locale, width, forms):

@@ -49,6 +49,7 @@ def test_init_and_serve_use_the_servers_that_the_environment_names(empty):
         assert dcv("init", "--home", home.path, typed="\n".join(answers), **servers).returncode == 0
         assert [user.has_usable_password() for user in User.objects.all()] == [False, False]
         assert "already has its operator" in dcv(*INIT, "--home", home.path, **servers).stderr
+        assert dcv("init", "--links", "--home", home.path, **servers).stdout.count("/sign-in/password/") == 2
 
         with running("serve", home, stop=signal.SIGINT, **servers) as server:
             started = descendants(server.process.pid)

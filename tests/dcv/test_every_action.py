@@ -122,7 +122,7 @@ def test_it_can_be_done_in_the_portal(market, name, language):
     by, values = example(name, market)
     browser = market.browser(by, language)
     form = browser.get(f"/actions/{name}/", {key: str(value) for key, value in values.items()}).context["form"]
-    typed = {field.name: field.value() for field in form if field.value() not in (None, "", "False", False)}
+    typed = {field.name: field.value() for field in form if field.value() not in (None, "", False)}
     assert 'class="sentence"' in text_of(browser.post(f"/actions/{name}/preview/", typed))
 
     assert browser.post(f"/actions/{name}/", typed, follow=True).status_code == 200
@@ -146,7 +146,7 @@ def test_it_can_be_done_in_the_api(market, name):
     by, values = example(name, market)
     response = post_json(market.browser(by), f"actions/{name}", values)
     assert response.status_code == (202 if name in CHECKED else 200), response.json()
-    assert Event.objects.latest("id").channel == "api"
+    assert Event.objects.filter(actor_name=by).latest("id").channel == "api"
 
 
 @pytest.mark.parametrize("name", ALL)

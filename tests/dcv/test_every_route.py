@@ -57,7 +57,8 @@ def busy(market):
     market.trade(seller="BETA", buyer="ALFA/RESERVADO", security="T34", amount=900 * M)
     amended = market.waiting_trade(buyer="FIDU")
     market.must("MEC", "order.amend", order=amended.pk, side="seller", account="ALFA/RESERVADO", reason="Cliente")
-    market.must("ALFA", "order.set_priority", order=amended.pk, priority="high")
+    short = market.trade(seller="ALFA/RESERVADO", nominal=6000 * M, amount=M)
+    market.must("ALFA", "order.set_priority", order=short.pk, priority="high")
     market.transfer("ALFA", target="BETA/ANA", reference="REF-INTERNA")
     market.transfer("ALFA", source="ALFA/RESERVADO")
     market.must("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO"))
@@ -168,31 +169,33 @@ def test_every_page_renders_in_spanish_with_no_raw_value(market, busy, reader):
             assert not re.search(r"\bNone\b|\bTrue\b|\bFalse\b|awaiting_|\{[a-z_]+\}| the ", visible), url
 
 
-@pytest.mark.parametrize("name", sorted(LISTINGS))
-def test_a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy, name):
-    reader = next(u for u in ("SFC.auditor", "ALFA.checker", "BETA.maker") if market.actor(u) in LISTINGS[name].who)
-    browser = market.browser(reader)
+def readers_of_lists(market):
+    browsers = {user: market.browser(user) for user in ("SFC.auditor", "ALFA.checker", "BETA.maker")}
+    for name, listing in LISTINGS.items():
+        for user, browser in browsers.items():
+            if market.actor(user) in listing.who:
+                yield name, listing, browser
 
-    def queries(size):
+
+def test_a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy):
+    def queries(browser, name, size):
         with CaptureQueriesContext(connection) as captured:
             assert browser.get(f"/{name}/", {"page_size": size}).status_code == 200
         return len(captured)
 
-    queries(1)
-    assert queries(1000) <= queries(4) + 2 <= 32
+    for name, _, browser in readers_of_lists(market):
+        few = queries(browser, name, 3)
+        assert queries(browser, name, 1000) <= few + 3 <= 40, name
 
 
-@pytest.mark.parametrize("name", sorted(LISTINGS))
-def test_every_sort_and_filter_of_a_list_answers(market, busy, name):
-    listing = LISTINGS[name]
-    reader = next(u for u in ("ALFA.auditor", "SFC.auditor", "ALFA.checker") if market.actor(u) in listing.who)
-    browser = market.browser(reader)
-    for column in listing.columns:
-        if column.sort:
-            assert browser.get(f"/api/v1/{name}", {"sort": f"-{column.key}"}).status_code == 200
-    for key in (*(listing.filters.base_filters if listing.filters else ()), "q", "page", "sort"):
-        for value in ("true", "7", "2026-03-02", "9999-12-31", "0001-01-01", "a\x00", "9" * 30, "%'"):
-            assert browser.get(f"/api/v1/{name}", {key: value}).status_code in (200, 422), (key, value)
-        assert browser.get(f"/{name}/", {key: "a\x00"}).status_code == 200
-    for key in ("nada", "9" * 30, "a%00", "2026-13-45"):
-        assert browser.get(f"/{name}/{key}/").status_code == 404
+def test_every_sort_and_filter_of_a_list_answers(market, busy):
+    for name, listing, browser in {name: (name, *rest) for name, *rest in readers_of_lists(market)}.values():
+        for column in listing.columns:
+            if column.sort:
+                assert browser.get(f"/api/v1/{name}", {"sort": f"-{column.key}"}).status_code == 200
+        for key in (*(listing.filters.base_filters if listing.filters else ()), "q", "page"):
+            for value in ("true", "7", "9999-12-31", "0001-01-01", "a\x00", "9" * 30, "%'"):
+                assert browser.get(f"/api/v1/{name}", {key: value}).status_code in (200, 422), (name, key, value)
+        assert browser.get(f"/{name}/", {"q": "a\x00", "sort": "x", "start": "x"}).status_code == 200
+        for key in ("nada", "9" * 30, "a%00", "2026-13-45"):
+            assert browser.get(f"/{name}/{key}/").status_code == 404

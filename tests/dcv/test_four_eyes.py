@@ -1,5 +1,6 @@
 import pytest
 from django.db import IntegrityError, connection, transaction
+from django.test import Client
 
 from dcv import clock
 from dcv.actions import door
@@ -136,6 +137,7 @@ def test_whoever_holds_a_credential_cannot_confirm_what_it_sent(market):
         "UPDATE dcv_event SET actor_name = 'nobody'",
         "DELETE FROM dcv_event",
         "TRUNCATE dcv_event",
+        "SET LOCAL session_replication_role = replica; DELETE FROM dcv_event",
     ],
 )
 def test_raw_sql_cannot_skip_the_checker_or_rewrite_the_trail(market, statement):
@@ -156,3 +158,38 @@ def test_the_trail_says_who_for_whom_from_where_before_and_after(market):
     assert seen["changes"] == "BETA · COP: 500,000,000 → 500,001,500.25"
     theirs = market.browser("BETA.auditor").get("/api/v1/audit", {"topic": "cash"}).json()["items"][0]
     assert (theirs["who"], theirs["address"], theirs["changes"]) == ("DCV", None, seen["changes"])
+
+
+def test_a_review_of_several_shows_that_together_they_overdraw(market):
+    numbers = [enter(market, nominal=nominal * M) for nominal in (600, 500, 400)]
+    assert market.browser("ALFA.checker").get("/inbox/review/", {"request": numbers}).context["doubtful"] == [
+        numbers[1]
+    ]
+
+
+def test_the_checker_sees_the_old_value_beside_the_new(market):
+    number = market.must("ALFA.admin", "user.set_role", user="ALFA.trader", role="checker").request_id
+    description = market.browser("ALFA.admin2").get(f"/requests/{number}/").context["description"]
+    assert description.changes == [("Role", "Trader", "Checker")]
+    assert market.actor("ALFA.trader").role == "trader"
+
+
+def test_a_call_comes_before_its_consequences_in_the_trail(market):
+    order = market.transfer("ALFA")
+    lines = market.browser("ALFA.maker").get(f"/orders/{order.pk}/").context["timeline"]()
+    assert [line.event.name for line in lines] == ["transfer.deliver"] * 2 + ["order.accepted", "order.settled"]
+
+
+def test_calls_that_cannot_even_be_read_are_audited(market):
+    market.system("MEC").post("/api/v1/actions/trade.submit", "{", content_type="application/json")
+    market.browser("ALFA.maker").post("/actions/transfer.deliver/", {"nominal": "mucho"})
+    Client(headers={"Authorization": "Bearer nonsense"}).get("/api/v1/orders")
+    market.browser("ALFA.admin").get("/orders/%00/")
+    codes = Event.objects.filter(outcome="refused").order_by("id").values_list("refusal_code", flat=True)
+    assert list(codes) == ["malformed", "invalid", "unauthenticated", "forbidden"]
+
+
+def test_the_trail_is_searched_by_any_value_and_by_request(market):
+    number, auditor = enter(market, target="ALFA/LUIS"), market.browser("ALFA.auditor")
+    for text in ("alfa/luis", number):
+        assert number in [row["request"] for row in auditor.get("/api/v1/audit", {"q": text}).json()["items"]]

@@ -157,3 +157,8 @@ def test_opening_another_roles_page_is_refused_and_audited(market):
     assert market.browser("ALFA.admin").get("/positions/").status_code == 403
     event = Event.objects.latest("id")
     assert (event.actor_name, event.outcome, event.data) == ("ALFA.admin", "refused", {"path": "/positions/"})
+
+
+def test_a_link_that_says_false_leaves_the_box_unticked(market):
+    page = market.browser("ALFA.admin").get("/actions/user.set_scope/", {"user": "ALFA.maker", "all_accounts": "False"})
+    assert "checked" not in str(page.context["form"]["all_accounts"])

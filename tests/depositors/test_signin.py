@@ -25,14 +25,11 @@ def give_password(browser, password=PASSWORD, username="alfa.MAKER"):
 
 
 def give_code(browser, code):
-    # django-otp makes each wrong code wait longer than the last; these tests are about our own limit.
-    for model in (TOTPDevice, StaticDevice):
-        model.objects.update(throttling_failure_count=0)
     return browser.post("/sign-in/second-factor/", {"code": code}, follow=True)
 
 
 def code(drift=0):
-    return f"{totp(TOTPDevice.objects.get().bin_key, drift=drift):06}"
+    return f"{totp(TOTPDevice.objects.latest('id').bin_key, drift=drift):06}"
 
 
 def is_in(browser):
@@ -185,3 +182,13 @@ def test_a_user_changes_their_password_codes_and_phone(enrolled):
 def test_outside_the_demo_nobody_signs_in_at_one_click(market):
     assert visitor().post("/sign-in/demo/", {"username": "ALFA.maker"}).status_code == 404
     assert "ALFA" not in text_of(visitor().get("/sign-in/"))
+
+
+def test_a_change_of_phone_left_halfway_keeps_the_old_one(enrolled):
+    enrolled.browser.post("/profile/", {"change": "phone", "code": enrolled.recovery[0]}, follow=True)
+    assert "Enter the six digits from" in text_of(give_password(visitor()))
+
+
+def test_guessing_the_current_password_counts_toward_the_lock_out(enrolled):
+    guess = {"change": "password", "old_password": "incorrecta"}
+    assert [enrolled.browser.post("/profile/", guess).status_code for _ in range(6)] == [200] * 4 + [429] * 2

@@ -95,3 +95,22 @@ def test_a_limited_maker_sees_the_account_they_opened_and_may_not_operate_it(mar
     market.must("ALFA", "account.open", **EXAMPLES["account.open"][1])
     actor = market.actor("ALFA.maker")
     assert (len(actor.visible), actor.operable) == (1, frozenset())
+
+
+def test_becoming_an_auditor_does_not_revive_a_revoked_grant(market):
+    number = market.must("ALFA.maker", "transfer.deliver", **transfer_terms()).request_id
+    limit(market, "ALFA.maker")
+    market.must("ALFA", "user.set_role", user="ALFA.maker", role="auditor")
+    assert market.refusal("ALFA.checker", "request.confirm", request=number) == "forbidden"
+
+
+def test_locking_someone_who_knows_a_secret_warns_of_it(market):
+    market.connect("ALFA")
+    number = market.must("ALFA.admin2", "user.lock", user="ALFA.admin", reason="X").request_id
+    [warning] = market.browser("DCV.admin").get(f"/requests/{number}/").context["description"].warnings
+    assert "Conexión ficticia" in warning
+
+
+def test_an_address_that_cannot_be_mailed_is_refused(market):
+    someone = person("ALFA", "otro") | {"email": f"a@{'ñ' * 62}.co"}
+    assert market.refusal("ALFA", "user.invite", role="maker", **someone) == "invalid"

@@ -10,6 +10,8 @@ holdings:
   BETA: {T34: 300000000}
 steps:
   - {do: security.place, by: MHCP, id: P, security: T30, account: ALFA, nominal: 110000000, amount: 100000000, award: Auction 1,
+     expect: {status.P: unmatched}}
+  - {do: security.subscribe, by: ALFA, order: P, nominal: 110000000, amount: 100000000,
      expect: {status.P: settled, outstanding.T30: 110000000, cash.MHCP: 100000000}}
   - {do: trade.submit, by: MEC, id: X, kind: exchange, seller: ALFA, buyer: BETA, security: T30, nominal: 10000000, counter_security: T34, counter_nominal: 12000000,
      expect: {status.X: settled, holding.ALFA.T34.available: 12000000}}

@@ -28,7 +28,8 @@ def test_the_account_its_holder_and_its_depositor_may_change(market, changes, ac
     order = market.waiting_trade(seller="GAMA", buyer="BETA/ANA")
     assert amend(market, order, **changes) is None
     assert (order.to_account.code, order.receiver, order.payer.code) == (account, order.to_account.entity, payer)
-    assert notices_of("BETA") == notices_of("SFC") == [f"MEC amended order {order.pk}."]
+    assert notices_of("GAMA") == notices_of("SFC") == [f"MEC amended one side of order {order.pk} (Buyer)."]
+    assert ("no longer a party" in notices_of("BETA")[0]) == (payer != "BETA")
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from dcv import clock
 from dcv.audit.models import Event
 from settlement.day import state, timetable
 from settlement.day.models import Day
-from tests.market import TODAY, TOMORROW, M, notices_of, status_of, trade_terms, transfer_terms
+from tests.market import TODAY, TOMORROW, M, notices_of, status_of, text_of, trade_terms, transfer_terms
 
 
 def keep_at(day, hour):
@@ -20,7 +20,8 @@ def test_the_close_fails_what_is_due_and_tells_parties_system_and_supervisors(ma
     market.close()
     assert [status_of(order) for order in (lacking_both, future, half)] == ["failed", "accepted", "cancelled"]
     assert lacking_both.defaulters == sorted([lacking_both.deliverer_id, lacking_both.receiver_id])
-    text = f"Order {lacking_both.pk} failed at the close of 2\u00a0Mar\u00a02026. ALFA lacked the securities. BETA lacked the cash."
+    text = f"Order {lacking_both.pk} failed at the close of 2\u00a0Mar\u00a02026."
+    text += " ALFA lacked the securities. BETA lacked the cash."
     told = [code for code in ("ALFA", "BETA", "GAMA", "MEC", "SEN", "SFC", "AMV") if text in notices_of(code)]
     assert told == ["ALFA", "BETA", "MEC", "SFC", "AMV"]
     market.fund("BETA", 1000 * M)
@@ -99,3 +100,18 @@ def test_each_kind_of_order_has_its_hours_and_the_day_covers_them_all(market):
 def test_the_operator_sets_the_largest_order(market):
     market.must("DCV", "parameters.set", largest_order=50 * M, automatic=True)
     assert market.refusal("MEC", "trade.submit", **trade_terms()) == "above_maximum"
+
+
+def test_nobody_can_use_up_the_timetables_reference(market):
+    assert (
+        market.refusal("DCV.maker", "cash.deposit", entity="ALFA", amount=1, reference=f"system:day.close:{TODAY}")
+        == "invalid"
+    )
+
+
+def test_after_the_close_the_home_page_shows_what_failed_and_the_agent_is_told(market):
+    market.waiting_trade(buyer="FIDU")
+    assert "Failed at" not in text_of(market.browser("FIDU.maker").get("/"))
+    market.close()
+    assert "Failed at today" in text_of(market.browser("FIDU.maker").get("/"))
+    assert "FIDU lacked the cash" in notices_of("BETA")[0]

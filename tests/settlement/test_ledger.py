@@ -38,13 +38,21 @@ ATTEMPTS = {
     "entries without a posting": HONEST,
     "a posting without entries": POSTING,
     "add to an old posting": HONEST.replace("900000", "{old}"),
-    "shadow the balances": "CREATE TEMP TABLE settlement_balance AS SELECT id, 1 AS security_id, amount FROM settlement_balance;"
+    "shadow the balances": "CREATE TEMP TABLE settlement_balance AS"
+    + " SELECT id, 1 AS security_id, amount FROM settlement_balance;"
     + ENTRIES
     + "(900000, {holding}, -1, 999999999), (900000, {gama}, 1, 2000000001);"
     + POSTING,
     "set a balance": "UPDATE settlement_balance SET amount = amount + 1 WHERE id = {beta}",
     "hand a balance over": "UPDATE settlement_balance SET bucket = 'margin' WHERE id = {beta}",
-    "open with money": "INSERT INTO settlement_balance (entity_id, bucket, amount) SELECT min(id), 'margin', 5 FROM depositors_entity",
+    "open with money": "INSERT INTO settlement_balance (entity_id, bucket, amount)"
+    + " SELECT min(id), 'margin', 5 FROM depositors_entity",
+    "switch the triggers off": "SET LOCAL session_replication_role = replica; DELETE FROM settlement_entry",
+    "set a balance from a trigger": "CREATE TEMP TABLE t (n int); CREATE FUNCTION pg_temp.f() RETURNS trigger AS"
+    + " 'BEGIN UPDATE settlement_balance SET amount = 1 WHERE id = {beta}; RETURN NULL; END' LANGUAGE plpgsql;"
+    + " CREATE TRIGGER f AFTER INSERT ON t EXECUTE FUNCTION pg_temp.f(); INSERT INTO t VALUES (1)",
+    "settle without a posting": "UPDATE settlement_order SET status = 'settled' WHERE status = 'accepted'",
+    "give an account to someone else": "UPDATE depositors_account SET document_number = '1' WHERE code = 'ALFA/ANA'",
     "delete a balance": "DELETE FROM settlement_balance WHERE id = {beta}",
     "change an entry": "UPDATE settlement_entry SET amount = amount * 2",
     "delete entries": "DELETE FROM settlement_entry",

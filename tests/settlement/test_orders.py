@@ -3,7 +3,7 @@ from datetime import time
 import pytest
 
 from dcv import clock
-from tests.examples import ISSUE
+from tests.examples import ISSUE, PLACEMENT
 from tests.market import TODAY, TOMORROW, M, notices_of, status_of, text_of, trade_terms, transfer_terms
 
 EXCHANGE = {"kind": "exchange", "amount": None, "counter_security": "T34", "counter_nominal": 120 * M}
@@ -77,7 +77,7 @@ def test_a_paying_agent_sees_what_is_missing_and_its_principal_does_not(market):
 def test_a_placement_creates_securities_only_against_cash(market):
     market.must("DCV", "security.register", **ISSUE)
     placement = {"security": "T40", "account": "ALFA/ANA", "nominal": 10 * M, "amount": 9 * M, "award": "S-1"}
-    order = market.order(market.must("MHCP", "security.place", **placement))
+    order = market.order(market.must("DCV", "security.place", **placement))
     assert (order.status, market.state().get("outstanding.T40")) == ("accepted", None)
     assert market.refusal("MHCP", "order.annul", order=order.pk) == "forbidden"
     market.fund("ALFA", 9 * M)
@@ -125,3 +125,35 @@ def test_priority_goes_before_age(market):
     market.must("BETA", "order.set_priority", order=newer.pk, priority="high")
     market.fund("BETA", 100 * M)
     assert (status_of(older), status_of(newer)) == ("accepted", "settled")
+
+
+def test_a_seller_cannot_jump_the_queue_for_the_buyers_cash(market):
+    order = market.waiting_trade()
+    assert market.refusal("ALFA", "order.set_priority", order=order.pk, priority="high") == "forbidden"
+    assert market.refusal("MEC", "order.set_priority", order=order.pk, priority="high") is None
+
+
+def test_an_issuers_word_alone_debits_nobody(market):
+    order = market.order(market.must("MHCP", "security.place", **PLACEMENT))
+    assert (order.status, market.cash("BETA")) == ("unmatched", 500 * M)
+    assert market.refusal("BETA", "security.subscribe", order=order.pk, nominal=M, amount=M - 1) == "invalid"
+    assert market.refusal("MHCP", "security.subscribe", order=order.pk, nominal=M, amount=M) == "forbidden"
+    market.must("BETA", "security.subscribe", order=order.pk, nominal=M, amount=M)
+    assert (status_of(order), market.cash("MHCP")) == ("settled", M)
+
+
+def test_the_operator_annuls_its_own_placement_until_it_settles(market):
+    order = market.order(market.must("DCV", "security.place", **PLACEMENT, date=TOMORROW))
+    assert market.refusal("DCV", "order.annul", order=order.pk) is None
+
+
+def test_a_placement_needs_a_grant_on_the_issuers_account(market):
+    market.must("MHCP", "user.set_scope", user="MHCP.checker", all_accounts=False)
+    assert market.refusal("MHCP", "security.place", **PLACEMENT) == "forbidden"
+
+
+def test_orders_are_found_by_number_reference_issue_and_party(market):
+    order, browser = market.trade(reference="MEC-77"), market.browser("ALFA.maker")
+    market.trade(seller="BETA", buyer="GAMA", security="T34")
+    for text in (order.pk, "MEC-77", "t3", "beta"):
+        assert [row["number"] for row in browser.get("/api/v1/orders", {"q": text}).json()["items"]] == [order.pk]

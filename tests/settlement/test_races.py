@@ -22,6 +22,10 @@ from tests.market import TODAY, M, status_of, trade_terms, transfer_terms
 PATIENCE = 1.0
 
 
+def no_locks(**keys):
+    pass
+
+
 def race(*jobs):
     """Each job's result, or the exception that it raised."""
 
@@ -39,15 +43,18 @@ def race(*jobs):
 
 def meet_before(monkeypatch, *places):
     """Make two threads wait for each other on reaching these functions."""
-    barrier = threading.Barrier(2, timeout=PATIENCE)
-    for owner, name in places:
+    barrier = threading.Barrier(2, timeout=PATIENCE if locks.hold is not no_locks else 60)
 
-        def waiting(*args, original=getattr(owner, name), **kwargs):
+    def after_meeting(original):
+        def waiting(*args, **kwargs):
             with suppress(threading.BrokenBarrierError):
                 barrier.wait()
             return original(*args, **kwargs)
 
-        monkeypatch.setattr(owner, name, waiting)
+        return waiting
+
+    for owner, name in places:
+        monkeypatch.setattr(owner, name, after_meeting(getattr(owner, name)))
 
 
 def call(actor, action, **values):
@@ -64,7 +71,7 @@ def outcomes(answers):
 def locked(request, monkeypatch):
     """Each race also runs without the locks, to show that it is real, and that the database then holds the line."""
     if request.param == "without":
-        monkeypatch.setattr(locks, "hold", lambda **keys: None)
+        monkeypatch.setattr(locks, "hold", no_locks)
     return request.param != "without"
 
 
@@ -97,7 +104,7 @@ def test_an_annulment_racing_settlement_has_one_winner(committed, monkeypatch, f
 
 def test_without_the_locks_an_annulment_and_a_settlement_collide(committed, monkeypatch):
     order = committed.order(door.submit(actor=committed.machine("MEC"), action="trade.submit", values=trade_terms()))
-    monkeypatch.setattr(locks, "hold", lambda **keys: None)
+    monkeypatch.setattr(locks, "hold", no_locks)
     meet_before(monkeypatch, (Annul, "run"), (runner, "_book"))
     results = race(call(committed.machine("MEC"), "order.annul", order=order.pk), runner.settle_all)
     assert sum(isinstance(result, Exception) for result in results) == 1

@@ -70,3 +70,27 @@ def test_only_the_reasons_of_article_17_are_taken(market):
     assert market.refusal("ALFA", "transfer.deliver", **transfer_terms(reason="sale")) == "invalid"
     assert market.refusal("MEC", "transfer.deliver", **transfer_terms(reference="R")) == "forbidden"
     assert market.refusal("ALFA", "transfer.receive", **transfer_terms()) == "invalid"
+
+
+def test_an_allegement_that_was_answered_says_so_and_is_not_offered_again(market):
+    order = market.transfer("ALFA", **ACROSS)
+    number = market.must("BETA.maker", "transfer.receive", **transfer_terms(**ACROSS)).request_id
+    page = market.browser("BETA.maker").get(f"/orders/{order.pk}/")
+    assert f"Answered: request {number} awaits confirmation." in text_of(page)
+    assert page.context["offers"] == []
+
+
+def test_the_checker_is_warned_of_a_reason_that_does_not_fit(market):
+    number = market.must("ALFA.maker", "transfer.deliver", **transfer_terms(reason="between_portfolios")).request_id
+    assert "different holders" in text_of(market.browser("ALFA.checker").get(f"/requests/{number}/"))
+
+
+def test_nothing_is_learnt_of_another_depositors_account_by_naming_it(market):
+    market.must("BETA", "account.close", account="BETA/EVA", reason="X")
+    browser, seen = market.browser("ALFA.maker"), set()
+    for code in ("BETA/ANA", "BETA/EVA", "BETA/NADIE"):
+        seen.add(
+            text_of(browser.post("/actions/transfer.deliver/preview/", transfer_terms(target=code))).replace(code, "")
+        )
+    assert len(seen) == 1
+    assert market.refusal("ALFA", "transfer.deliver", **transfer_terms(target="BETA/EVA")) == "invalid"
