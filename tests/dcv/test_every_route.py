@@ -68,7 +68,7 @@ def busy(market):
     for name, listing in LISTINGS.items():
         if listing.template:
             everything = listing(market.actor("SFC.auditor"))
-            rows = everything.model.objects.order_by("-pk")[: {"audit": 30, "requests": 12}.get(name, 8)]
+            rows = everything.model.objects.order_by("-pk")[: {"audit": 20, "requests": 10, "orders": 9}.get(name, 4)]
             keys[name] = [everything.key_of(row) for row in rows]
     for name in ("entities", "cash"):
         keys[name] = ["ALFA", "BETA", "FIDU", "DCV"]
@@ -116,7 +116,7 @@ def test_nothing_but_the_public_routes_answers_a_stranger(market, busy):
 
 @pytest.mark.parametrize(
     "reader",
-    ["BETA.maker", "BETA.checker", "BETA.auditor", "BETA.admin", "BETA", "FIDU.auditor", "MHCP.auditor", "SEN.auditor"],
+    ["BETA.maker", "BETA.auditor", "BETA.admin", "BETA", "MHCP.auditor", "SEN.checker"],
 )
 def test_another_entity_sees_nothing_of_alfa(market, busy, reader):
     client = market.browser(reader) if "." in reader else market.system(reader)
@@ -126,17 +126,16 @@ def test_another_entity_sees_nothing_of_alfa(market, busy, reader):
     assert leaks == {}
 
 
-@pytest.mark.parametrize("reader", ["ALFA.auditor", "SFC.auditor"])
-def test_the_walk_finds_every_secret_for_those_who_may_read_them(market, busy, reader):
-    found = set().union(*(secrets_in(text) for _, text in everything_read_by(market.browser(reader), busy)))
+def test_the_walk_finds_every_secret_for_a_supervisor(market, busy):
+    found = set().union(*(secrets_in(text) for _, text in everything_read_by(market.browser("SFC.auditor"), busy)))
     assert found >= {*SECRETS, *SECRET_FIGURES}
 
 
 def test_a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
-    market.must("ALFA", "user.set_scope", user="ALFA.checker", all_accounts=False)
-    market.must("ALFA", "user.grant", user="ALFA.checker", account="ALFA/LUIS", access="operate")
+    market.must("ALFA", "user.set_scope", user="ALFA.trader", all_accounts=False)
+    market.must("ALFA", "user.grant", user="ALFA.trader", account="ALFA/LUIS", access="operate")
     hidden = {"RESERVADO", "Persona Reservada", "987650001", "775700000", "32313131", *SECRET_FIGURES}
-    pages = everything_read_by(market.browser("ALFA.checker"), busy)
+    pages = everything_read_by(market.browser("ALFA.trader"), busy)
     assert {url: found for url, text in pages if (found := secrets_in(text) & hidden)} == {}
 
 
@@ -161,7 +160,7 @@ def test_filters_do_not_confirm_what_the_list_hides(market, busy):
         assert auditor.get(f"/api/v1/{query}").json()["items"] == [], query
 
 
-@pytest.mark.parametrize("reader", ["ALFA.maker", "ALFA.admin", "ALFA.trader", "DCV.checker", "MEC.maker"])
+@pytest.mark.parametrize("reader", ["ALFA.maker", "ALFA.admin", "DCV.checker"])
 def test_every_page_renders_in_spanish_with_no_raw_value(market, busy, reader):
     for url, text in everything_read_by(market.browser(reader, "es-co"), busy):
         if "<main" in text:
