@@ -38,6 +38,8 @@ class Channel(models.TextChoices):
 USER_ROLES = (Role.ADMIN, Role.MAKER, Role.CHECKER, Role.TRADER, Role.AUDITOR)
 SYSTEMS = (Kind.TRADING_SYSTEM, Kind.REGISTRATION_SYSTEM, Kind.CLEARING_HOUSE)
 HOLDERS = (Kind.DEPOSITOR, Kind.ISSUER, Kind.CLEARING_HOUSE)
+# Not a kind of entity: the one depositor that is the central bank. It can stand for a kind in `who`.
+CENTRAL_BANK = "central_bank"
 OVERSEERS = (Kind.OPERATOR, Kind.SUPERVISOR)
 
 
@@ -64,6 +66,7 @@ class Actor:
     visible: frozenset[int] | None = None
     operable: frozenset[int] | None = None
     sees_cash: bool = True
+    is_central_bank: bool = False
     channel: str = Channel.CONSOLE
     address: str | None = None
 
@@ -92,7 +95,9 @@ class Who:
         return Who(self.pairs | other.pairs)
 
     def __contains__(self, actor: Actor) -> bool:
-        return (actor.kind, actor.role) in self.pairs
+        return (actor.kind, actor.role) in self.pairs or (
+            actor.is_central_bank and (CENTRAL_BANK, actor.role) in self.pairs
+        )
 
 
 def who(kinds: Iterable[str], roles: Iterable[str]) -> Who:

@@ -37,6 +37,9 @@ class Calendar:
     def after(self, day: date) -> date:
         return self._step(day, ONE_DAY)
 
+    def on_or_after(self, day: date) -> date:
+        return self.after(day - ONE_DAY)
+
     def before(self, day: date) -> date:
         return self._step(day, -ONE_DAY)
 

@@ -19,9 +19,15 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 
 
 @app.task(name="dcv.work")
-def work(name: str) -> None:
-    """Do whatever is due of one kind of settings.BACKGROUND_WORK."""
-    import_string(settings.BACKGROUND_WORK[name][0])()
+def work(name: str) -> object:
+    """Do whatever is due of one kind of settings.BACKGROUND_WORK. The result is true if there was any."""
+    return import_string(settings.BACKGROUND_WORK[name][0])()
+
+
+def do_due_work() -> None:
+    """Here and now, until one kind of work gives no other anything more to do."""
+    while sum(bool(work.run(name)) for name in settings.DUE_WORK):
+        pass
 
 
 def wake(name: str) -> None:

@@ -47,7 +47,7 @@ class Field(Generic[T]):
         return self if action is None else cast(T, action.values[self.key])
 
     def optional(self) -> "Field[T | None]":
-        self.required = False
+        self.required, self.default = False, None
         return cast("Field[T | None]", self)
 
     def otherwise(self, default: T) -> Self:
@@ -202,20 +202,38 @@ class Money(Amount):
         return money.in_words(value)
 
 
-class Percent(Amount):
-    grouped = False
-    places = 6
-    json_schema = {"type": "string", "format": "decimal", "examples": ["7.25"]}
+class Figure(Amount):
+    """A price or an index: never grouped when typed, so either separator is the decimal one."""
 
+    grouped = False
+    json_schema = {"type": "string", "format": "decimal", "examples": ["98.125"]}
+
+    def __init__(
+        self, label: StrOrPromise, *, places: int = 6, largest: int = 999, shown: int | None = None, **options: Any
+    ) -> None:
+        """`shown` fixes the decimals on a page, so that a column lines up."""
+        super().__init__(label, **options)
+        self.places, self.largest, self.shown = places, largest, shown
+
+    def check_range(self, value: Decimal) -> None:
+        super().check_range(value)
+        if value > self.largest:
+            raise Refusal("invalid", "This must be at most {most}.", most=Decimal(self.largest))
+
+    def show(self, value: Decimal) -> str:
+        return money.figure(value, places=self.shown)
+
+    def in_words(self, value: Decimal) -> str:
+        return ""
+
+
+class Percent(Figure):
     def check_range(self, value: Decimal) -> None:
         if not 0 <= value <= 100:
             raise Refusal("invalid", "Give a percentage from 0 to 100.")
 
     def show(self, value: Decimal) -> str:
-        return f"{money.figure(value)}\u00a0%"
-
-    def in_words(self, value: Decimal) -> str:
-        return ""
+        return f"{super().show(value)}\u00a0%"
 
 
 class Date(Field[date]):

@@ -16,6 +16,8 @@ Key = tuple[int, int]
 
 GATE: Key = (1, 0)
 ENGINE: Key = (2, 0)
+# Taken by intake after its sender's lock, and only while some depositor has a limit on commitments.
+COMMITMENTS: Key = (4, 0)
 
 
 def sender(entity_id: int) -> Key:

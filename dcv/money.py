@@ -1,7 +1,7 @@
 """Exact amounts as people type, read and say them."""
 
 import re
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 from django.utils.translation import get_language
 from num2words import num2words
@@ -13,6 +13,11 @@ DIGITS = 22
 
 class AmbiguousNumberError(ValueError):
     """The separator could mark thousands or decimals."""
+
+
+def centavos(value: Decimal) -> Decimal:
+    """Half up."""
+    return value.quantize(Decimal("0.01"), ROUND_HALF_UP)
 
 
 def in_spanish() -> bool:

@@ -10,6 +10,8 @@ import dj_database_url
 import django_stubs_ext
 
 from dcv.runtime.home import Home
+from dcv.wiring import *  # noqa: F403
+from dcv.wiring import BACKGROUND_WORK
 
 django_stubs_ext.monkeypatch()
 
@@ -19,90 +21,8 @@ HOME = Home.current()
 # The demo is a property of its folder and its embedded database. No variable can turn a real depository into one.
 DEMO = HOME.demo_marker.exists() and not os.environ.get("DATABASE_URL")
 
-# What the apps do at each moment, in order. This is how an app has its say in one that it may not be imported by.
-
-AT_OPEN = ["settlement.engine.runner.wake"]
-AT_CLOSE = [
-    "settlement.engine.runner.settle_all",
-    "settlement.orders.closing.cancel_unmatched",
-    "settlement.orders.closing.fail_due",
-]
-AT_CLOSURE_DECLARED = ["settlement.orders.closing.move_due"]
-BEFORE_ACCEPTANCE = [
-    "settlement.orders.controls.parties",
-    "settlement.orders.controls.terms",
-    "settlement.orders.controls.settlement_date",
-]
-BEFORE_ACCOUNT_CLOSES = [
-    "settlement.ledger.guards.account_is_empty",
-    "settlement.orders.guards.account_has_no_orders",
-]
-BEFORE_WITHDRAWAL = [
-    "settlement.ledger.guards.cash_is_empty",
-    "settlement.orders.guards.entity_pays_no_orders",
-]
-BEFORE_AGENCY_ENDS = ["settlement.orders.guards.agency_has_no_orders"]
-AT_FOUNDING = ["settlement.day.state.found"]
-AFTER_POSTING = ["settlement.engine.runner.wake"]
-
-# Work that is found in the database, by name: what does it, and the seconds between sweeps.
-BACKGROUND_WORK = {
-    "settle": ("settlement.engine.runner.settle_all", 5),
-    "timetable": ("settlement.day.timetable.keep", 10),
-    "invitations": ("depositors.users.invitations.send_due", 30),
-    "notices": ("depositors.notices.mail.send_due", 30),
-    "sessions": ("depositors.signin.sessions.clear_expired", 3600),
-}
 if DEMO:
     BACKGROUND_WORK |= {"demo_clock": ("dcv.demo.live.skip_night", 10), "demo_trades": ("dcv.demo.live.trade", 20)}
-# The simulator has no workers: it does this work itself after each step.
-WAKE_WORKERS = True
-SIMULATED_WORK = ["settle"]
-SIMULATED_STATE = ["depositors.snapshot.read", "settlement.snapshot.read"]
-
-# What the shared code asks of the apps.
-PROVIDERS = {
-    "business_date": "settlement.day.state.business_date",
-    "day": "settlement.day.state.current",
-    "found": "depositors.entities.founding.found",
-    "credential_actor": "depositors.credentials.tokens.authenticate",
-    "founders_links": "depositors.entities.founding.links",
-}
-APP_URLS = ["depositors.signin.urls"]
-
-# The menu: each section with its lists. A user sees those that their role may read.
-NAVIGATION = {
-    "work": ["inbox", "requests", "notices"],
-    "settlement": ["orders", "allegements", "positions", "holdings", "cash", "movements", "postings"],
-    "registry": ["accounts", "securities", "entities", "agencies"],
-    "day": ["days", "closures", "hours", "parameters"],
-    "control": ["audit", "sent-notices", "users", "credentials"],
-}
-HOME_ACTIONS = [
-    "transfer.deliver",
-    "transfer.receive",
-    "trade.submit",
-    "cash.deposit",
-    "security.place",
-    "user.invite",
-]
-HOME_PANELS = [
-    "settlement.home.DAY",
-    "settlement.home.FIGURES",
-    "settlement.home.FAILED",
-    "dcv.actions.pages.TO_CONFIRM",
-    "dcv.audit.pages.LATEST",
-    "dcv.audit.pages.REFUSALS",
-    "settlement.home.SHORT",
-    "settlement.home.STUCK",
-    "settlement.home.ALLEGEMENTS",
-    "dcv.actions.pages.MINE",
-    "settlement.home.POSITIONS",
-    "settlement.home.LATEST",
-    "depositors.users.pages.NEED_ATTENTION",
-    "depositors.users.pages.EVERYONE",
-    "depositors.notices.pages.UNREAD",
-]
 
 # Django
 

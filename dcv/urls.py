@@ -16,8 +16,9 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("actions/<str:name>/", acting.enter, name="action"),
     path("actions/<str:name>/preview/", acting.preview, name="preview"),
     path("inbox/review/", acting.review, name="review"),
-    path("api/v1/", api.urls),
     *(path("", include(module)) for module in settings.APP_URLS),
+    # After the apps, which may add to it.
+    path("api/v1/", api.urls),
 ]
 for name, listing in LISTINGS.items():
     urlpatterns.append(path(f"{name}/", lists.page, {"name": name}, name=name))

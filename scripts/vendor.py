@@ -1,4 +1,4 @@
-"""Refresh dcv/static/vendor from npm: Tabler's style sheet, and a sprite of the icons that the portal names.
+"""Refresh dcv/static/vendor from npm: Chart.js, Tabler's style sheet, and a sprite of the icons that the portal names.
 
 Run it after using a new icon. It needs npm; the product does not.
 """
@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-PACKAGES = ("@tabler/core@1.7.4", "@tabler/icons@3.57.0")
+PACKAGES = ("@tabler/core@1.7.4", "@tabler/icons@3.57.0", "chart.js@4.6.3")
 ROOT = Path(__file__).resolve().parent.parent
 VENDOR = ROOT / "dcv" / "static" / "vendor"
 
@@ -42,8 +42,11 @@ def main() -> None:
         symbols = "".join(symbol(name, nodes[name]) for name in sorted(icons_in_use()))
         (VENDOR / "icons.svg").write_text(f'<svg xmlns="http://www.w3.org/2000/svg">\n{symbols}</svg>\n')
         licence = (tabler / "icons/LICENSE").read_text(encoding="utf-8")
-    preface = f"From {' and '.join(PACKAGES)}, both under the MIT licence.\n"
-    preface += "The style sheet's copyright notice is at its head. That of the icons follows.\n\n"
+        chart = (tabler.parent / "chart.js/dist/chart.umd.min.js").read_text(encoding="utf-8")
+        (VENDOR / "chart.min.js").write_text(re.sub(r"//# sourceMappingURL.*", "", chart), encoding="utf-8")
+        licence += "\n" + (tabler.parent / "chart.js/LICENSE.md").read_text(encoding="utf-8")
+    preface = f"From {', '.join(PACKAGES)}, all under the MIT licence.\n"
+    preface += "The style sheet's copyright notice is at its head. Those of the icons and of Chart.js follow.\n\n"
     (VENDOR / "LICENSE.txt").write_text(preface + licence, encoding="utf-8")
 
 

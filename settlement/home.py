@@ -57,3 +57,15 @@ SHORT = Panel(
 ALLEGEMENTS = Panel(who(HOLDERS, [Role.MAKER]), Allegements.title, "allegements", empty=Allegements.empty)
 POSITIONS = Panel(who(HOLDERS, [Role.TRADER]), _("Totals by issue"), "holdings", empty=_("No securities are held."))
 LATEST = Panel(who(Kind, [Role.MAKER, Role.TRADER]), _("Latest orders"), "orders", empty=_("No order yet."), most=5)
+HELD_PAYMENTS = Panel(
+    readers(*HOLDERS, *OVERSEERS), _("Payments that are due and not yet paid"), "payments", "status=due"
+)
+COMING_PAYMENTS = Panel(
+    who(HOLDERS, [Role.MAKER, Role.TRADER]), _("Coming payments"), "payments", "status=scheduled", most=4
+)
+RUNS = Panel(who([Kind.OPERATOR], WORKERS), _("Today's batches"), "runs", "today=true")
+PROPOSALS = Panel(
+    who(HOLDERS, [Role.MAKER]), _("Proposals that await our agreement"), "proposals", "status=proposed&mine=false"
+)
+CLAIMS = Panel(who([*HOLDERS, Kind.OPERATOR], WORKERS), _("Differences still owed"), "claims", "status=owed")
+LADDER = Panel(who(HOLDERS, [Role.TRADER]), _("Maturity ladder"), "ladder", most=5)

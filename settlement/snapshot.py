@@ -6,7 +6,10 @@ from dcv import money
 from dcv.subjects import Subject
 from settlement.day import state
 from settlement.ledger.models import Balance, Bucket
-from settlement.orders.models import Order
+from settlement.lending.models import LoanDemand
+from settlement.money_market.models import Claim
+from settlement.orders.models import Leg, Order
+from settlement.prices.models import Price
 
 
 def read(names: Mapping[str, Subject]) -> dict[str, str]:
@@ -22,6 +25,34 @@ def read(names: Mapping[str, Subject]) -> dict[str, str]:
             found[f"holding.{account}.{security}.{bucket}"] = money.plain(amount)
         elif bucket == Bucket.AVAILABLE:
             found[f"cash.{entity}"] = money.plain(amount)
-    numbers = {name: int(subject.key) for name, subject in names.items() if subject.resource == Order.resource}
-    statuses = dict(Order.objects.filter(pk__in=numbers.values()).values_list("id", "status"))
-    return found | {f"status.{name}": statuses[number] for name, number in numbers.items()}
+        elif bucket == Bucket.TAX:
+            found["cash.TAX"] = money.plain(amount)
+    for price in Price.objects.order_by("security", "-date", "-id").distinct("security").select_related("security"):
+        found |= {
+            f"price.{price.security}.{kind}": money.plain(getattr(price, f"{kind}_price"))
+            for kind in ("dirty", "clean")
+        }
+    for name, subject in names.items():
+        found |= _of_step(name, subject)
+    return found
+
+
+def _of_step(name: str, subject: Subject) -> dict[str, str]:
+    if subject.resource == Order.resource:
+        order = Order.objects.get(pk=subject.key)
+        status, operation = order.status, order.operation if order.leg == Leg.FIRST else None
+    elif subject.resource == LoanDemand.resource:
+        demand = LoanDemand.objects.get(pk=subject.key)
+        status, operation = demand.status, demand.operation
+    else:
+        return {}
+    found = {f"status.{name}": status}
+    if operation:
+        found[f"status.{name}.return"] = operation.return_status
+        claim = Claim.objects.filter(operation=operation).first()
+        if claim and claim.amount is not None:
+            found |= {f"claim.{name}.amount": money.plain(claim.amount), f"claim.{name}.due": claim.due_on.isoformat()}
+            found |= {f"claim.{name}.status": claim.status} | (
+                {f"claim.{name}.debtor": claim.debtor.code} if claim.debtor else {}
+            )
+    return found

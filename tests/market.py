@@ -28,7 +28,8 @@ class Market(Stage):
         self.tokens.update(tokens)
 
     def build(self):
-        self.found(TODAY)
+        self.found()
+        self.must("DCV", "day.open", date=TODAY)
         for code in ("ALFA", "BETA", "GAMA"):
             self.admit(code, f"Banco ficticio {code}")
         self.admit("FIDU", "Fiduciaria ficticia", cash_account=False, paying_agent="BETA")

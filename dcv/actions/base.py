@@ -30,6 +30,8 @@ class Action:
     checker_role: ClassVar[Role | None] = Role.CHECKER
     # It is an order: a sender gives its own reference, and may send many in one call.
     is_order: ClassVar[bool] = False
+    # It is no order, but the API takes many in one call.
+    batched: ClassVar[bool] = False
     # It moves no balance and reads nothing that another such action writes, so it shares the gate.
     concurrent: ClassVar[bool] = False
     # Fields come in the order of their declaration, inherited ones first, after any that are named here.

@@ -36,6 +36,7 @@ def revive(request: Request) -> Action:
 
 class Decision(Action):
     checker_role = None
+    batched = True
     number = Number(_("Request"), key="request", lookup="requests")
 
     @cached_property

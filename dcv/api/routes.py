@@ -15,7 +15,6 @@ from dcv import hooks
 from dcv.access import Actor, Channel
 from dcv.actions import door
 from dcv.actions.base import ACTIONS, Action
-from dcv.actions.decisions import Decision
 from dcv.api import schemas, wire
 from dcv.audit import trail
 from dcv.phrases import Phrase, readable
@@ -88,7 +87,7 @@ def _add_action(action: type[Action]) -> None:
 
     path, about = f"/actions/{action.name}", f"{action.help}\n\n{schemas.who_may(action)}".strip()
     _route("POST", path, action.name, one, action.title, about, schemas.of_action(action))
-    if action.is_order or issubclass(action, Decision):
+    if action.is_order or action.batched:
         title = f"{action.title}, many at once"
         _route("POST", f"{path}/batch", f"{action.name}.batch", many, title, about, schemas.of_batch(action))
 
@@ -121,6 +120,18 @@ def _add_listing(kind: type[Listing]) -> None:
     _route("GET", f"/{kind.name}", f"{kind.name}.list", page, kind.title, "", schemas.of_list(kind))
     if kind.template:
         _route("GET", f"/{kind.name}/{{path:key}}", f"{kind.name}.get", one, kind.singular, "", schemas.of_row(kind))
+
+
+def add_question(question: type[Action], answer: Callable[[Any], JsonResponse]) -> None:
+    """A calculation that changes nothing. It has an action's fields, given in the query, and is not in the registry."""
+
+    def ask(request: Any) -> JsonResponse:
+        if request.auth not in question.who:
+            raise trail.deny(request.auth, request.path)
+        return answer(question(request.auth, request.GET.dict()))
+
+    with translation.override("en"):
+        _route("GET", f"/{question.name}", question.name, ask, question.title, "", schemas.of_question(question))
 
 
 def _route(method: str, path: str, name: str, view: Any, title: object, about: str, extra: dict[str, Any]) -> None:

@@ -114,3 +114,10 @@ def of_list(listing: type[Listing]) -> Schema:
 
 def of_row(listing: type[Listing]) -> Schema:
     return {"responses": {200: _json("The row", _row(listing)), **REFUSED}}
+
+
+def of_question(question: type[Action]) -> Schema:
+    given = [
+        {"name": key, "in": "query", "required": f.required, "schema": f.schema()} for key, f in question.fields.items()
+    ]
+    return {"parameters": given, "responses": {200: _json("The answer", {"type": "object"}), **REFUSED}}

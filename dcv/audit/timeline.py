@@ -1,6 +1,7 @@
 """Reading the trail: events as sentences, and the history of one object."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.db.models import Q, QuerySet
@@ -62,9 +63,9 @@ def of_request(request_id: int, reader: Actor) -> list[Line]:
     return _lines(Q(request_id=request_id), reader)
 
 
-def of_subject(subject: Subject, reader: Actor) -> list[Line]:
-    """What was done to an object, with the entry of each request that did it."""
-    about = Q(subject_resource=subject.resource, subject_key=subject.key)
+def of_subjects(subjects: Sequence[Subject], reader: Actor) -> list[Line]:
+    """What was done to some objects, with the entry of each request that did it."""
+    about = Q(*(Q(subject_resource=resource, subject_key=key) for resource, key in subjects), _connector=Q.OR)
     requests = Event.objects.filter(about, request__isnull=False).order_by("-id").values_list("request_id", flat=True)
     return _lines(about | Q(request_id__in=list(requests[:LONGEST])), reader)
 

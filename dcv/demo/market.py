@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 MILLION = 1_000_000
+BILLION = 1000 * MILLION
 
 BANKS = {
     "ALFA": "Banco Ficticio Alfa",
@@ -36,6 +37,7 @@ class Tes(NamedTuple):
     coupon: str
     matures: date
     # On 14 August 2026, from the Ministerio de Hacienda's daily debt report.
+    rate: Decimal
     clean_price: Decimal
     isin: str = ""
 
@@ -46,14 +48,14 @@ class Tes(NamedTuple):
 
 
 TES = (
-    Tes("TFIT08031127", "5.75", date(2027, 11, 3), Decimal("93.126")),
-    Tes("TFIT05220829", "11.00", date(2029, 8, 22), Decimal("97.413")),
-    Tes("TFIT16180930", "7.75", date(2030, 9, 18), Decimal("86.528")),
-    Tes("TFIT16300632", "7.00", date(2032, 6, 30), Decimal("79.488")),
-    Tes("TFIT16181034", "7.25", date(2034, 10, 18), Decimal("76.292"), "COL17CT03615"),
-    Tes("TFIT16090736", "6.25", date(2036, 7, 9), Decimal("68.390")),
-    Tes("TFIT21280542", "9.25", date(2042, 5, 28), Decimal("81.079")),
-    Tes("TFIT31261050", "7.25", date(2050, 10, 26), Decimal("63.601")),
+    Tes("TFIT08031127", "5.75", date(2027, 11, 3), Decimal("12.080"), Decimal("93.126")),
+    Tes("TFIT05220829", "11.00", date(2029, 8, 22), Decimal("12.066"), Decimal("97.413")),
+    Tes("TFIT16180930", "7.75", date(2030, 9, 18), Decimal("12.100"), Decimal("86.528")),
+    Tes("TFIT16300632", "7.00", date(2032, 6, 30), Decimal("12.060"), Decimal("79.488")),
+    Tes("TFIT16181034", "7.25", date(2034, 10, 18), Decimal("11.936"), Decimal("76.292"), "COL17CT03615"),
+    Tes("TFIT16090736", "6.25", date(2036, 7, 9), Decimal("11.830"), Decimal("68.390")),
+    Tes("TFIT21280542", "9.25", date(2042, 5, 28), Decimal("11.957"), Decimal("81.079")),
+    Tes("TFIT31261050", "7.25", date(2050, 10, 26), Decimal("11.868"), Decimal("63.601")),
 )
 
 

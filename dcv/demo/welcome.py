@@ -12,7 +12,7 @@ from dcv import clock
 from dcv.access import USER_ROLES
 from dcv.demo import market
 
-FEATURED = ("ALFA", "BETA", "KAPA", "DCV", "MEC", "MHCP", "SFC")
+FEATURED = ("ALFA", "BETA", "KAPA", "DCV", "BANREP", "MEC", "MHCP", "SFC")
 
 
 def token() -> str:

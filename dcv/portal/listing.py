@@ -60,10 +60,11 @@ class Offer:
 
     action: str
     given: Mapping[str, object] = field(default_factory=dict)
+    label: str = ""
 
     @property
     def title(self) -> StrOrPromise:
-        return ACTIONS[self.action].title
+        return self.label or ACTIONS[self.action].title
 
     @property
     def url(self) -> str:
@@ -138,6 +139,11 @@ class Listing:
     @property
     def key_field(self) -> str:
         return getattr(self.model, "key_field", "id")
+
+    @staticmethod
+    def key_for(subject: Subject) -> str:
+        """The row of this list that goes with what a request created. The simulator names rows so."""
+        return subject.key
 
     def key_of(self, row: Any) -> str:
         return str(getattr(row, self.key_field))

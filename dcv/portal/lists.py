@@ -49,5 +49,5 @@ def detail(request: PortalRequest, name: str, key: str) -> HttpResponse:
     if (row := listing.find(key)) is None:
         raise Http404
     context = {"listing": listing, "row": row, "offers": listing.allowed(listing.offers(row))}
-    context["timeline"] = lambda: timeline.of_subject(row.as_subject, request.actor)
+    context["timeline"] = lambda: timeline.of_subjects([row.as_subject], request.actor)
     return render(request, listing.template, context | listing.context(row))

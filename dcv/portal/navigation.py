@@ -14,6 +14,9 @@ from dcv.portal.listing import LISTINGS
 SECTIONS = {
     "work": _("Work"),
     "settlement": _("Settlement"),
+    "money_market": _("Money market"),
+    "lending": _("Securities lending"),
+    "issues": _("Issues and payments"),
     "registry": _("Registry"),
     "day": _("The day"),
     "control": _("Control"),
@@ -22,7 +25,12 @@ SECTIONS = {
 
 def menu(actor: Actor) -> list[dict[str, Any]]:
     sections = [
-        {"title": SECTIONS[key], "listings": [LISTINGS[name](actor) for name in names if actor in LISTINGS[name].who]}
+        {
+            "key": key,
+            "names": names,
+            "title": SECTIONS[key],
+            "listings": [LISTINGS[name](actor) for name in names if actor in LISTINGS[name].who],
+        }
         for key, names in settings.NAVIGATION.items()
     ]
     return [section for section in sections if section["listings"]]

@@ -4,7 +4,7 @@ import re
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import date, datetime, time
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -15,14 +15,13 @@ from dcv import clock, hooks
 from dcv.actions.base import ACTIONS
 from dcv.actions.models import Request
 from dcv.calendar import Calendar
-from dcv.fields import Date
+from dcv.fields import Date, Number
+from dcv.portal.listing import LISTINGS
 from dcv.refusals import Refusal
 from dcv.simulator.scenario import Scenario, ScenarioError, Step
 from dcv.simulator.stage import ALWAYS_THERE, OPERATOR, Stage, StageError
 
 State = dict[str, str]
-# Lists whose keys the depository makes up. A step names a row of these by the id of the step that created it.
-NUMBERED = ("orders", "postings", "credentials")
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ class Player:
 
     def set_up(self, scenario: Scenario) -> None:
         stage = self.stage
-        stage.found(scenario.start)
+        stage.found()
         # Paying agents are admitted before those who need them.
         for code, terms in sorted(scenario.depositors.items(), key=lambda pair: bool(pair[1].paying_agent)):
             if code not in (*ALWAYS_THERE, "BANREP"):
@@ -91,12 +90,17 @@ class Player:
             if not same("0", terms.cash):
                 stage.must(OPERATOR, "cash.deposit", entity=code, amount=terms.cash)
         for code, issue in scenario.securities.items():
-            stage.register_issue(code, **issue)
+            stage.register_issue(code, **{key: value for key, value in issue.items() if key != "price"})
+            # As of the previous close, which is still the business date.
+            if date.fromisoformat(issue["matures"]) >= scenario.start:
+                stage.must(OPERATOR, "price.publish", security=code, price=issue.get("price") or 100)
         for account, held in scenario.holdings.items():
             for security, nominal in held.items():
                 if not same("0", nominal):
                     holding = {"account": account, "security": security, "nominal": nominal}
                     stage.must(OPERATOR, "security.deposit", basis="Opening position", **holding)
+        # Last, so that a payment due on the first day finds its holders.
+        stage.must(OPERATOR, "day.open", date=scenario.start)
 
     def take(self, step: Step) -> Outcome:
         try:
@@ -108,6 +112,7 @@ class Player:
     def _perform(self, step: Step) -> Refusal | None:
         if step.do == "clock.set":
             clock.stop_at(_moment(str(step.arguments.get("time"))))
+            self.stage.catch_up()
             return None
         if step.do == "day.advance":
             return self.stage.advance(Date("").parse(str(step.arguments.get("to"))))
@@ -129,8 +134,10 @@ class Player:
             if isinstance(name, str) and name in self.requests:
                 if field.lookup == "requests":
                     values[key] = self.requests[name]
-                elif field.lookup in NUMBERED:
-                    values[key] = Request.objects.get(pk=self.requests[name]).subject_key or name
+                elif field.lookup == "credentials" or (field.lookup and isinstance(field, Number)):
+                    values[key] = (
+                        LISTINGS[field.lookup].key_for(Request.objects.get(pk=self.requests[name]).subject) or name
+                    )
         if missing := [key for key, field in action.fields.items() if field.required and key not in values]:
             # What the portal's form would start with, such as the date of the day to close.
             given = {key: value for key, value in values.items() if isinstance(value, str) and value.isprintable()}

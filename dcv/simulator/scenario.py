@@ -14,10 +14,21 @@ from dcv.refusals import Refusal
 
 LARGEST_FILE = 2 * 1024 * 1024
 DEEPEST = 12
-# Part of the format, for markets and prices that this version does not have. They change nothing.
+# Part of the format, for margin and markets that this version does not have. They change nothing.
 UNUSED = ("margined", "market_makers")
-UNUSED_OF_ISSUE = ("price", "haircut", "fluctuation")
-ISSUE_TERMS = ("coupon", "issued", "matures", "isin", "unit", "multiple", "minimum")
+UNUSED_OF_ISSUE = ("haircut", "fluctuation")
+ISSUE_TERMS = (
+    "coupon",
+    "issued",
+    "matures",
+    "isin",
+    "unit",
+    "multiple",
+    "minimum",
+    "price",
+    "redeemable",
+    "transferable",
+)
 
 
 class ScenarioError(Exception):

@@ -6,12 +6,10 @@ from dataclasses import replace
 from datetime import date, time, timedelta
 from typing import Any
 
-from django.conf import settings
 from django.contrib.auth import get_user_model
-from django.utils.module_loading import import_string
 from stdnum.co import nit
 
-from dcv import clock, hooks
+from dcv import celery, clock, hooks
 from dcv.access import SYSTEMS, Actor, Kind, Role, roles_of
 from dcv.actions import door
 from dcv.actions.base import ACTIONS
@@ -92,7 +90,9 @@ class Stage:
                 answer = replace(answer, request_id=number)
         except Refusal as refusal:
             answer = Answer("refused", refusal=refusal)
-        self.catch_up()
+        # A change of users gives the workers nothing to do, and setting up a market is mostly those.
+        if not answer.refusal and ACTIONS[action].checker_role != Role.ADMIN:
+            self.catch_up()
         return answer
 
     def must(self, by: str, action: str, /, **values: object) -> Answer:
@@ -104,8 +104,7 @@ class Stage:
 
     def catch_up(self) -> None:
         """Do here and now what the workers would."""
-        for name in settings.SIMULATED_WORK:
-            import_string(settings.BACKGROUND_WORK[name][0])()
+        celery.do_due_work()
 
     def _cast(self, by: str, action: str, values: Mapping[str, object]) -> tuple[Actor, str]:
         if "." in by:
@@ -129,17 +128,16 @@ class Stage:
 
     # Setting up
 
-    def found(self, start: date) -> None:
-        """The operator and the participants that are always there, with `start` open."""
+    def found(self) -> None:
+        """The operator and the participants that are always there. The first day is still to be opened."""
         administrators = [person(OPERATOR, "admin"), person(OPERATOR, "admin2")]
         hooks.provide(
             "found", operator=_identity(OPERATOR, "Administrador del DCV (simulado)"), administrators=administrators
         )
         self.staff(OPERATOR)
-        self.must(OPERATOR, "day.open", date=start)
         for code, (kind, name) in ALWAYS_THERE.items():
             self.register(code, kind, name)
-        self.admit("BANREP", "Banco central (simulado)")
+        self.admit("BANREP", "Banco central (simulado)", is_central_bank=True)
 
     def register(self, code: str, kind: Kind, name: str) -> None:
         self.must(OPERATOR, "entity.register", code=code, kind=kind, authorisation="Ficticia", **_identity(code, name))

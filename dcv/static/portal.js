@@ -58,6 +58,15 @@ document.addEventListener("htmx:afterOnLoad", (event) => {
 // A page brought back from the browser's memory could show balances after signing out.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 
+// The menu's sections stay as the user left them, but the one with the current page is always open.
+
+for (const section of document.querySelectorAll("[data-section]")) {
+  const key = `menu ${section.dataset.section}`;
+  const kept = localStorage.getItem(key);
+  if (kept !== null && !section.querySelector("[aria-current]")) section.open = kept === "true";
+  section.firstElementChild.addEventListener("click", () => localStorage.setItem(key, !section.open));
+}
+
 // Clicks and keys
 
 document.addEventListener("click", (event) => {

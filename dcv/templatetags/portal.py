@@ -22,10 +22,38 @@ register = template.Library()
 
 # The tone and icon of each status. The name is always shown too.
 LOOKS = {
-    ("good", "circle-check"): ("settled", "confirmed", "executed", "done", "active", "open", "covered"),
-    ("waiting", "clock"): ("awaiting_confirmation", "accepted", "entered", "invited", "uncollected", "unread"),
+    ("good", "circle-check"): (
+        "settled",
+        "confirmed",
+        "executed",
+        "done",
+        "active",
+        "open",
+        "covered",
+        "paid",
+        "returned",
+        "finished",
+        "filled",
+        "agreed",
+    ),
+    ("waiting", "clock"): (
+        "awaiting_confirmation",
+        "accepted",
+        "entered",
+        "invited",
+        "uncollected",
+        "unread",
+        "pending",
+        "due",
+        "owed",
+        "unvalued",
+        "proposed",
+        "running",
+        "waiting",
+    ),
     ("waiting", "arrows-exchange"): ("unmatched",),
-    ("bad", "alert-triangle"): ("failed", "refused", "rejected", "short"),
+    ("bad", "alert-triangle"): ("failed", "refused", "rejected", "short", "defaulted", "held", "suspended"),
+    ("plain", "calendar"): ("scheduled",),
     ("bad", "lock"): ("locked", "locked_out"),
 }
 LOOK_OF = {value: look for look, values in LOOKS.items() for value in values}
@@ -61,8 +89,13 @@ def nominal(value: Decimal | int | None) -> str:
 
 
 @register.filter
-def percent(value: Decimal) -> str:
-    return fields.Percent("").show(value)
+def percent(value: Decimal | None) -> str:
+    return "—" if value is None else fields.Percent("").show(value)
+
+
+@register.filter
+def figure(value: Decimal | None) -> str:
+    return "—" if value is None else money.figure(value)
 
 
 @register.filter

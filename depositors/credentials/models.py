@@ -52,6 +52,7 @@ class Credential(Listed):
             entity_id=self.entity_id,
             entity_code=self.entity.code,
             kind=self.entity.kind,
+            is_central_bank=self.entity.is_central_bank,
             role=Role.MACHINE,
             name=f"{self.entity.code}:{self.key}",
             credential_id=self.pk,

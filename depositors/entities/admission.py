@@ -99,6 +99,7 @@ class Admit(Joining):
     agreement = Text(_("Agreement with the paying agent")).optional()
     serves_clients = Flag(_("May act for clients")).under(_("Services"))
     is_custodian = Flag(_("Is a custodian"))
+    is_central_bank = Flag(_("Is the central bank"))
 
     @cached_property
     def agent(self) -> Entity | None:
@@ -117,6 +118,8 @@ class Admit(Joining):
             faults["agreement"] = Phrase("A paying agent and its agreement go together (art. 7.c).")
         if not self.technically_ready:
             faults["technically_ready"] = Phrase("The technical requirements must be met (art. 7.d).")
+        if self.is_central_bank and Entity.objects.filter(is_central_bank=True).exists():
+            faults["is_central_bank"] = Phrase("There is already a central bank.")
         if faults:
             raise invalid(faults)
         check_services(serves_clients=self.serves_clients, is_custodian=self.is_custodian)
@@ -131,6 +134,7 @@ class Admit(Joining):
             paying_agent=self.agent,
             serves_clients=self.serves_clients,
             is_custodian=self.is_custodian,
+            is_central_bank=self.is_central_bank,
         )
         if self.agent and self.agreement:
             Agency.objects.create(depositor=entity, agent=self.agent, agreement=self.agreement, since=entity.joined_on)

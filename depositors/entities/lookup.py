@@ -25,3 +25,7 @@ def agent_named(code: str, *, at: str) -> Entity:
     if not agent.has_cash_account:
         raise Refusal("invalid", "{code} has no cash account, so it cannot be a paying agent.", at=at, code=code)
     return agent
+
+
+def operator_id() -> int:
+    return Entity.objects.values_list("pk", flat=True).get(kind=Kind.OPERATOR)

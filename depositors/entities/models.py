@@ -33,12 +33,16 @@ class Entity(Listed):
     )
     serves_clients = models.BooleanField(_("May act for clients"), default=False)
     is_custodian = models.BooleanField(_("Is a custodian"), default=False)
+    is_central_bank = models.BooleanField(_("Is the central bank"), default=False)
     certification = models.CharField(_("Certification of its system"), blank=True)
 
     class Meta:
         default_permissions = ()
         constraints = [
             models.UniqueConstraint(fields=["kind"], condition=Q(kind="operator"), name="entity_one_operator"),
+            models.UniqueConstraint(
+                fields=["is_central_bank"], condition=Q(is_central_bank=True), name="entity_one_central_bank"
+            ),
             # One legal person may take part in several capacities, as the central bank does.
             models.UniqueConstraint(fields=["kind", "nit"], condition=~Q(status="withdrawn"), name="entity_nit_once"),
             models.CheckConstraint(

@@ -97,6 +97,7 @@ class Migration(migrations.Migration):
                 ("has_cash_account", models.BooleanField(default=False, verbose_name="Has a cash account")),
                 ("serves_clients", models.BooleanField(default=False, verbose_name="May act for clients")),
                 ("is_custodian", models.BooleanField(default=False, verbose_name="Is a custodian")),
+                ("is_central_bank", models.BooleanField(default=False, verbose_name="Is the central bank")),
                 ("certification", models.CharField(blank=True, verbose_name="Certification of its system")),
                 (
                     "paying_agent",
@@ -264,6 +265,9 @@ class Migration(migrations.Migration):
                         choices=[
                             ("failure", "Failed settlement"),
                             ("order", "Order"),
+                            ("operation", "Repo or loan"),
+                            ("payment", "Payment"),
+                            ("issue", "Issue"),
                             ("correction", "Correction"),
                             ("calendar", "Calendar and hours"),
                             ("membership", "Membership"),
@@ -310,6 +314,14 @@ class Migration(migrations.Migration):
             model_name="entity",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("kind", "operator")), fields=("kind",), name="entity_one_operator"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="entity",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("is_central_bank", True)),
+                fields=("is_central_bank",),
+                name="entity_one_central_bank",
             ),
         ),
         migrations.AddConstraint(

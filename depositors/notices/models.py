@@ -10,6 +10,9 @@ from depositors.entities.models import Entity
 class Topic(models.TextChoices):
     FAILURE = "failure", _("Failed settlement")
     ORDER = "order", _("Order")
+    OPERATION = "operation", _("Repo or loan")
+    PAYMENT = "payment", _("Payment")
+    ISSUE = "issue", _("Issue")
     CORRECTION = "correction", _("Correction")
     CALENDAR = "calendar", _("Calendar and hours")
     MEMBERSHIP = "membership", _("Membership")

@@ -83,6 +83,7 @@ class User(Listed, AbstractBaseUser):
             entity_id=self.entity_id,
             entity_code=self.entity.code,
             kind=self.entity.kind,
+            is_central_bank=self.entity.is_central_bank,
             role=self.role,
             name=self.username,
             user_id=self.pk,

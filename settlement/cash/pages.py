@@ -1,5 +1,6 @@
 """Cash accounts, each with its projection to the close."""
 
+from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate
@@ -20,7 +21,10 @@ from depositors.entities.models import Entity
 from settlement.day import state
 from settlement.ledger.models import Balance, Bucket
 from settlement.ledger.pages import BOOK_READERS
+from settlement.money_market.models import LIVE, Operation
 from settlement.orders.pending import cash_orders
+from settlement.orders.sight import party_name
+from settlement.payments.models import Entitlement, Payment, PaymentStatus
 
 ORDERS_SHOWN = 50
 DAYS_SHOWN = 10
@@ -35,9 +39,46 @@ class CashFilters(Filters):
     status = django_filters.ChoiceFilter("cover", label=_("At the close"), choices=Cover.choices)
 
 
-def _due(side: str, day: date) -> Coalesce:
-    orders = cash_orders().filter(date__lte=day, **{side: OuterRef("pk")})
-    return Coalesce(Subquery(orders.values(side).annotate(total=Sum("amount")).values("total")), ZERO)
+def _total(rows: QuerySet[Any], side: str, amount: str) -> Coalesce:
+    mine = rows.filter(**{side: OuterRef("pk")}).values(side)
+    return Coalesce(Subquery(mine.annotate(sum=Sum(amount)).values("sum")), ZERO)
+
+
+def _unentered_returns() -> QuerySet[Operation]:
+    return Operation.objects.filter(status__in=LIVE, return_order=None).exclude(seller_cash=F("buyer_cash"))
+
+
+def _due(day: date) -> dict[str, Any]:
+    """Accepted orders, returns that are still to be entered, and payments whose entitlements are fixed."""
+    orders, returns = cash_orders().filter(date__lte=day), _unentered_returns().filter(return_date__lte=day)
+    payments, entitled = (
+        Payment.objects.filter(status=PaymentStatus.DUE),
+        Entitlement.objects.filter(payment__status=PaymentStatus.DUE),
+    )
+    return {
+        "orders_in": _total(orders, "payee", "amount"),
+        "orders_out": _total(orders, "payer", "amount"),
+        "others_in": _total(returns, "buyer_cash", "final_amount")
+        + _total(returns, "seller_cash", "fee")
+        + _total(entitled, "cash_holder", "net"),
+        "others_out": _total(returns, "seller_cash", "final_amount")
+        + _total(returns, "buyer_cash", "fee")
+        + _total(payments, "security__issuer", "total"),
+    }
+
+
+def _days_ahead(entity: Entity, day: date) -> list[tuple[date, Decimal]]:
+    flows: dict[date, Decimal] = defaultdict(Decimal)
+    orders, returns = cash_orders().filter(date__gt=day), _unentered_returns().filter(return_date__gt=day)
+    for rows, when, amount in (
+        (orders.filter(payee=entity), "date", F("amount")),
+        (orders.filter(payer=entity), "date", -F("amount")),
+        (returns.filter(buyer_cash=entity), "return_date", F("final_amount") - F("fee")),
+        (returns.filter(seller_cash=entity), "return_date", F("fee") - F("final_amount")),
+    ):
+        for due, total in rows.values_list(when).annotate(flow=Sum(amount)):
+            flows[due] += total
+    return sorted(flows.items())[:DAYS_SHOWN]
 
 
 @register
@@ -65,21 +106,28 @@ class Cash(Listing):
         Column("status", Status(_("At the close"), Cover), "cover"),
     )
 
+    def entities(self) -> QuerySet[Entity]:
+        entities = Entity.objects.filter(has_cash_account=True, withdrawn_on=None)
+        return (
+            entities if self.actor.oversees else entities.filter(pk__in=[self.actor.entity_id] * self.actor.sees_cash)
+        )
+
     def rows(self) -> QuerySet[Any]:
-        entities, day = Entity.objects.filter(has_cash_account=True, withdrawn_on=None), state.booking_date()
-        if not self.actor.oversees:
-            entities = entities.filter(pk__in=[self.actor.entity_id] if self.actor.sees_cash else [])
         cash = Balance.objects.filter(entity=OuterRef("pk"), account=None, bucket=Bucket.AVAILABLE).values("amount")
-        return entities.annotate(
-            available=Coalesce(Subquery(cash), ZERO),
-            to_receive=_due("payee", day),
-            to_pay=_due("payer", day),
-            projected=F("available") + F("to_receive") - F("to_pay"),
-            cover=Case(When(projected__lt=0, then=Value(Cover.SHORT.value)), default=Value(Cover.COVERED.value)),
+        return (
+            self.entities()
+            .annotate(**_due(state.booking_date()))
+            .annotate(
+                available=Coalesce(Subquery(cash), ZERO),
+                to_receive=F("orders_in") + F("others_in"),
+                to_pay=F("orders_out") + F("others_out"),
+                projected=F("available") + F("to_receive") - F("to_pay"),
+                cover=Case(When(projected__lt=0, then=Value(Cover.SHORT.value)), default=Value(Cover.COVERED.value)),
+            )
         )
 
     def entrance(self) -> str:
-        if self.actor.oversees or not self.rows().exists():
+        if self.actor.oversees or not self.entities().exists():
             return super().entrance()
         return reverse("cash-detail", args=[self.actor.entity_code])
 
@@ -91,14 +139,16 @@ class Cash(Listing):
         flow = Case(When(payer=row, then=-F("amount")), default=F("amount"))
         orders = cash_orders().filter(Q(payer=row) | Q(payee=row))
         today = orders.filter(date__lte=day).annotate(flow=flow).select_related("deliverer", "receiver", "security")
-        due = list(today.order_by("priority", "turn")[: ORDERS_SHOWN + 1])
-        later = orders.filter(date__gt=day).values("date").annotate(flow=Sum(flow)).order_by("date")[:DAYS_SHOWN]
+        due: list[Any] = list(today.order_by("priority", "turn")[: ORDERS_SHOWN + 1])
+        for order in due:
+            order.parties = [party_name(order, party, self.actor) for party in (order.deliverer, order.receiver)]
+        later = _days_ahead(row, day)
         return {
             "day": day,
             "is_live": True,
             "due": _running(due[:ORDERS_SHOWN], [order.flow for order in due], row.available),
             "more_due": len(due) > ORDERS_SHOWN,
-            "later": _running(list(later), [line["flow"] for line in later], row.projected),
+            "later": _running(later, [flow for _, flow in later], row.projected),
             "missing": max(ZERO, -row.projected),
         }
 

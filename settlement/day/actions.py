@@ -15,7 +15,7 @@ from dcv.fields import Date
 from dcv.refusals import Refusal
 from settlement.day import state
 from settlement.day.models import Day, DayStatus
-from settlement.orders.pending import due_orders
+from settlement.orders.pending import failing_orders
 
 
 class DayAction(Action):
@@ -66,7 +66,7 @@ class Close(DayAction):
             raise Refusal("invalid", "The day {date} is not open.", at="date", date=self.date)
 
     def warnings(self) -> list[str]:
-        due = due_orders(self.date).aggregate(count=Count("id"), amount=Sum("amount", default=0))
+        due = failing_orders(self.date).aggregate(count=Count("id"), amount=Sum("amount", default=0))
         text = gettext("Orders still waiting, which will fail: %(count)s, for %(amount)s.")
         return [text % {"count": due["count"], "amount": money.pesos(due["amount"])}] if due["count"] else []
 

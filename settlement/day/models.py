@@ -1,3 +1,4 @@
+from datetime import time
 from decimal import Decimal
 
 from django.db import models
@@ -80,6 +81,10 @@ class Parameters(Listed):
         _("Largest order"), max_digits=money.DIGITS, decimal_places=2, default=Decimal(2_000_000_000_000)
     )
     automatic = models.BooleanField(_("The day opens and closes by timetable"), default=True)
+    intraday_cut_off = models.TimeField(_("Intraday cut-off"), default=time(19))
+    loan_margin = models.DecimalField(
+        _("Least margin of a loan between depositors"), max_digits=9, decimal_places=6, default=5
+    )
 
     class Meta:
         default_permissions = ()

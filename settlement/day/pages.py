@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dcv import calendar, clock, fields
 from dcv.access import EVERYONE, OVERSEERS, readers
-from dcv.fields import Choice, Date, Flag, Moment, Money, Status, Text, Time
+from dcv.fields import Choice, Date, Flag, Moment, Money, Percent, Status, Text, Time
 from dcv.money import ZERO
 from dcv.portal.filters import Filters, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
@@ -161,6 +161,8 @@ class ParameterRow(Listing):
     columns = (
         Column("largest_order", Money(_("Largest order"))),
         Column("automatic", Flag(_("The day opens and closes by timetable"))),
+        Column("intraday_cut_off", Time(_("Intraday cut-off"))),
+        Column("loan_margin", Percent(_("Least margin of a loan between depositors"))),
     )
 
     def rows(self) -> QuerySet[Parameters]:

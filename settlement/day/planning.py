@@ -13,7 +13,7 @@ from dcv import clock, hooks
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, created
-from dcv.fields import Choice, Date, Flag, Money, Text, Time
+from dcv.fields import Choice, Date, Flag, Money, Percent, Text, Time
 from dcv.phrases import Phrase, show_date
 from dcv.refusals import Refusal
 from dcv.subjects import Listed
@@ -151,10 +151,15 @@ class SetHours(Planned):
 class SetParameters(Action):
     name = "parameters.set"
     title = _("Change the parameters")
-    sentence = _("Set the parameters. Largest order: {largest_order}. Open and close by timetable: {automatic}")
+    sentence = _("Change the depository's parameters")
+    help = _("One that is left out stays as it is.")
     who = makers(Kind.OPERATOR)
-    largest_order = Money(_("Largest order"), help=_("Art. 4.7.iii.h. Orders already accepted stand."))
-    automatic = Flag(_("The day opens and closes by timetable")).demanded()
+    largest_order = Money(_("Largest order"), help=_("Art. 4.7.iii.h. Orders already accepted stand.")).optional()
+    automatic = Flag(_("The day opens and closes by timetable")).optional()
+    intraday_cut_off = Time(
+        _("Intraday cut-off"), help=_("Intraday returns that nobody has asked for are entered then.")
+    ).optional()
+    loan_margin = Percent(_("Least margin of a loan between depositors")).optional()
 
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
@@ -162,4 +167,4 @@ class SetParameters(Action):
         return {key: getattr(current, key) for key in cls.fields}
 
     def edit(self) -> Edit:
-        return Edit(state.parameters(), **self.values)
+        return Edit(state.parameters(), **{key: value for key, value in self.values.items() if value is not None})

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db import transaction
 
-from dcv import celery, clock, locks
+from dcv import celery, clock, hooks, locks
 from dcv.audit import trail
 from settlement.day import state
 from settlement.engine.queue import Queue
@@ -46,7 +46,7 @@ def settle_batch() -> int:
     with closing(_decide(today.date)) as decisions:
         settled = list(islice(decisions, BATCH))
     if settled:
-        _book(settled)
+        book(settled)
     return len(settled)
 
 
@@ -54,7 +54,11 @@ def _decide(day: date) -> Generator[Settled, None, None]:
     """Each batch reads from the head of the queue, so stopping anywhere changes no order's turn."""
     queue = Queue()
     seen: list[Settled] = []
-    rows = due_orders(day).values_list("id", "sender_id", *legs.FIELDS, named=True).iterator(chunk_size=BATCH)
+    rows = (
+        due_orders(day)
+        .values_list("id", "sender_id", "operation_id", "leg", *legs.FIELDS, named=True)
+        .iterator(chunk_size=BATCH)
+    )
     while page := [(row, legs.moves(row)) for row in islice(rows, BATCH)]:
         slots = {slot for _, moves in page for move in moves for slot in (move.source, move.target)}
         queue.balances |= posting.balances(slots - queue.balances.keys())
@@ -64,10 +68,12 @@ def _decide(day: date) -> Generator[Settled, None, None]:
                 yield seen[place]
 
 
-def _book(settled: Sequence[Settled]) -> None:
+def book(settled: Sequence[Settled]) -> None:
+    """The caller is the engine, or holds the gate alone."""
     posting.post([posting.Draft(kind=PostingKind.SETTLEMENT, moves=moves, order_id=row.id) for row, moves in settled])
     orders = Order.objects.filter(pk__in=[row.id for row, _ in settled], status=OrderStatus.ACCEPTED)
     if orders.update(status=OrderStatus.SETTLED, ended_at=clock.now()) != len(settled):
         raise RuntimeError("An order changed while it was being settled. Nothing was posted.")
+    hooks.run("AFTER_SETTLEMENT", [row for row, _ in settled if row.operation_id])
     change = events.status_change(OrderStatus.ACCEPTED, OrderStatus.SETTLED)
     trail.record([events.event(events.SETTLED, row, **change) for row, _ in settled])

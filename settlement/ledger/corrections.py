@@ -4,6 +4,7 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
+from dcv import hooks
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Effect
@@ -56,7 +57,12 @@ class Reverse(Action):
             raise Refusal("invalid", "A reversal is not reversed. Enter the movement again.", at="posting")
         if Posting.objects.filter(reverses=self.posting).exists():
             raise Refusal("duplicate", "This posting was already reversed.", at="posting")
+        if self.posting.kind in (PostingKind.COUPON, PostingKind.REDEMPTION):
+            raise Refusal("invalid", "A payment is not reversed. Correct it by moving cash.", at="posting")
+        hooks.run("BEFORE_REVERSAL", self.posting)
         for entry in self.entries:
+            if entry.balance.security and entry.balance.security.ended_on:
+                raise Refusal("invalid", "This issue has matured.", at="posting")
             require_present(entry.balance.entity, at="posting")
             if entry.balance.account:
                 require_open(entry.balance.account, at="posting")

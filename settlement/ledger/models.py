@@ -21,13 +21,16 @@ class Bucket(models.TextChoices):
     EMBARGOED = "embargoed", _("Embargoed")
     MARGIN = "margin", _("Posted as margin")
     DISPUTED = "disputed", _("Disputed")
+    # The operator's cash: a payment on its way from the issuer to the holders, and the tax withheld.
+    TRANSIT = "transit", _("Being paid")
+    TAX = "tax", _("Tax withheld")
     ISSUED = "issued", _("In circulation")
     EXTERNAL = "external", _("Payment system")
 
 
 # These stand at minus what they have put into the books, so that each asset's balances add up to zero.
 SOURCES = (Bucket.ISSUED.value, Bucket.EXTERNAL.value)
-SUB_BALANCES = tuple(bucket for bucket in Bucket if bucket not in SOURCES)
+SUB_BALANCES = tuple(bucket for bucket in Bucket if bucket not in (*SOURCES, Bucket.TRANSIT, Bucket.TAX))
 
 
 class PostingKind(models.TextChoices):
@@ -35,6 +38,11 @@ class PostingKind(models.TextChoices):
     CASH_DEPOSIT = "cash_deposit", _("Cash funding")
     CASH_WITHDRAWAL = "cash_withdrawal", _("Cash withdrawal")
     SECURITY_DEPOSIT = "security_deposit", _("Deposit of securities")
+    SECURITY_WITHDRAWAL = "security_withdrawal", _("Withdrawal of securities")
+    CROSSING = "crossing", _("Transfer with another depository")
+    COUPON = "coupon", _("Coupon")
+    REDEMPTION = "redemption", _("Redemption")
+    RELEASE = "release", _("Release after a default")
     REVERSAL = "reversal", _("Reversal")
 
 

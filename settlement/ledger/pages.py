@@ -128,5 +128,8 @@ class Postings(Listing):
         return {"reversal": Posting.objects.filter(reverses=row).first()}
 
     def offers(self, row: Posting) -> list[Offer]:
-        is_final = row.reverses_id or Posting.objects.filter(reverses=row).exists()
+        is_final = row.kind in (PostingKind.REVERSAL, PostingKind.COUPON, PostingKind.REDEMPTION, PostingKind.RELEASE)
+        is_final = (
+            is_final or bool(row.order and row.order.operation_id) or Posting.objects.filter(reverses=row).exists()
+        )
         return [] if is_final else [Offer("posting.reverse", {"posting": row.pk})]

@@ -1,3 +1,4 @@
+import datetime
 from decimal import Decimal
 
 import django.contrib.postgres.fields
@@ -15,6 +16,43 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Depository",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(unique=True, verbose_name="Code")),
+                ("name", models.CharField(verbose_name="Name")),
+                ("contract", models.CharField(verbose_name="Contract")),
+                ("is_foreign", models.BooleanField(verbose_name="It is abroad")),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Facility",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("intraday_repo", "Intraday repo"),
+                            ("overnight_repo", "Overnight repo"),
+                            ("cheque_repo", "Overnight repo for cheque clearing"),
+                        ],
+                        unique=True,
+                        verbose_name="Kind",
+                    ),
+                ),
+                ("rate", models.DecimalField(decimal_places=6, default=0, max_digits=9, verbose_name="Rate")),
+                ("haircut", models.DecimalField(decimal_places=6, default=0, max_digits=9, verbose_name="Haircut")),
+                ("is_offered", models.BooleanField(default=False, verbose_name="It is offered")),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Balance",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -29,6 +67,8 @@ class Migration(migrations.Migration):
                             ("embargoed", "Embargoed"),
                             ("margin", "Posted as margin"),
                             ("disputed", "Disputed"),
+                            ("transit", "Being paid"),
+                            ("tax", "Tax withheld"),
                             ("issued", "In circulation"),
                             ("external", "Payment system"),
                         ]
@@ -94,6 +134,24 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Enrolment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("lends", models.BooleanField(default=False, verbose_name="Lends")),
+                ("borrows", models.BooleanField(default=False, verbose_name="Borrows")),
+                ("contract", models.CharField(blank=True, verbose_name="Contract")),
+                (
+                    "entity",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="enrolment", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Hours",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -105,6 +163,12 @@ class Migration(migrations.Migration):
                             ("exchange", "Exchange of securities"),
                             ("transfer", "Free transfer"),
                             ("placement", "Primary placement"),
+                            ("repo", "Repo"),
+                            ("simultaneous", "Simultánea"),
+                            ("loan", "Securities loan"),
+                            ("interbank", "Interbank loan"),
+                            ("central_bank", "Central bank"),
+                            ("obligation", "Payment of a debt"),
                         ],
                         verbose_name="Kind of order",
                     ),
@@ -124,6 +188,213 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="IndexValue",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("index", models.CharField(choices=[("UVR", "UVR")], verbose_name="Index")),
+                ("date", models.DateField(verbose_name="Date")),
+                ("value", models.DecimalField(decimal_places=4, max_digits=12, verbose_name="Value")),
+                ("published_at", models.DateTimeField(verbose_name="Published")),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [models.Index(fields=["index", "-date", "-id"], name="index_value_latest")],
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("value__gt", 0)), name="index_value_is_positive")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Limit",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("ceiling", models.DecimalField(decimal_places=2, max_digits=22, null=True, verbose_name="Ceiling")),
+                (
+                    "entity",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="limit", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="LoanOffer",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22, verbose_name="Nominal")),
+                (
+                    "mode",
+                    models.CharField(
+                        choices=[("blind", "Blind"), ("semi_blind", "Semi-blind"), ("issuer", "From the issuer")],
+                        verbose_name="Mode",
+                    ),
+                ),
+                (
+                    "backing",
+                    models.CharField(
+                        choices=[("either", "Cash or securities"), ("cash", "Cash"), ("securities", "Securities")],
+                        verbose_name="Backing taken",
+                    ),
+                ),
+                ("fee_rate", models.DecimalField(decimal_places=6, max_digits=9, verbose_name="Fee rate")),
+                ("rate", models.DecimalField(decimal_places=6, max_digits=9, verbose_name="Remuneration of cash")),
+                ("margin", models.DecimalField(decimal_places=6, max_digits=9, verbose_name="Margin")),
+                ("longest", models.PositiveIntegerField(verbose_name="Longest term, in days")),
+                ("is_active", models.BooleanField(default=True, verbose_name="It is offered")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="loan_offers", to="depositors.account"
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Operation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("repo", "Repo"),
+                            ("simultaneous", "Simultánea"),
+                            ("loan", "Securities loan"),
+                            ("pool_loan", "Loan between depositors"),
+                            ("issuer_loan", "Loan from the issuer"),
+                            ("interbank", "Interbank loan"),
+                            ("expansion_repo", "Expansion repo"),
+                            ("intraday_repo", "Intraday repo"),
+                            ("overnight_repo", "Overnight repo"),
+                            ("cheque_repo", "Overnight repo for cheque clearing"),
+                            ("deposit", "Remunerated deposit"),
+                        ],
+                        verbose_name="Kind",
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "First leg pending"),
+                            ("open", "Running"),
+                            ("returned", "Returned"),
+                            ("defaulted", "In default"),
+                            ("closed_out", "Settled by differences"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        default="pending",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("reference", models.CharField()),
+                ("blind", models.BooleanField(default=False)),
+                ("cleared", models.BooleanField(default=False)),
+                ("nominal", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Nominal")),
+                (
+                    "amount",
+                    models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="First amount"),
+                ),
+                (
+                    "final_amount",
+                    models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Final amount"),
+                ),
+                (
+                    "collateral_nominal",
+                    models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Backing's nominal"),
+                ),
+                ("fee", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Fee")),
+                ("rate", models.DecimalField(decimal_places=6, max_digits=9, null=True, verbose_name="Rate")),
+                ("fee_rate", models.DecimalField(decimal_places=6, max_digits=9, null=True)),
+                ("commitment", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                ("date", models.DateField(verbose_name="Start date")),
+                ("final_date", models.DateField(verbose_name="Agreed end")),
+                ("return_date", models.DateField(verbose_name="Return date")),
+                ("return_held", models.BooleanField(default=False, verbose_name="The return is held")),
+                (
+                    "buyer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "buyer_account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.account"
+                    ),
+                ),
+                (
+                    "buyer_cash",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "offer",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="loans",
+                        to="settlement.loanoffer",
+                    ),
+                ),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="parts",
+                        to="settlement.operation",
+                    ),
+                ),
+                (
+                    "request",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="dcv.request"
+                    ),
+                ),
+                (
+                    "seller",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "seller_account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.account"
+                    ),
+                ),
+                (
+                    "seller_cash",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "sender",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Order",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -135,6 +406,12 @@ class Migration(migrations.Migration):
                             ("exchange", "Exchange of securities"),
                             ("transfer", "Free transfer"),
                             ("placement", "Primary placement"),
+                            ("repo", "Repo"),
+                            ("simultaneous", "Simultánea"),
+                            ("loan", "Securities loan"),
+                            ("interbank", "Interbank loan"),
+                            ("central_bank", "Central bank"),
+                            ("obligation", "Payment of a debt"),
                         ],
                         verbose_name="Kind",
                     ),
@@ -154,9 +431,101 @@ class Migration(migrations.Migration):
                 ),
                 ("reference", models.CharField(verbose_name="Reference")),
                 ("matching_reference", models.CharField(blank=True)),
-                ("nominal", models.DecimalField(decimal_places=2, max_digits=22, verbose_name="Nominal")),
+                (
+                    "leg",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("first", "First leg"),
+                            ("return", "Return"),
+                            ("top_up", "Top-up"),
+                            ("substitution", "Substitution"),
+                            ("difference", "Difference"),
+                            ("coupon", "Owed coupon"),
+                        ],
+                    ),
+                ),
+                ("blind", models.BooleanField(default=False)),
+                ("nominal", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Nominal")),
+                (
+                    "from_bucket",
+                    models.CharField(
+                        choices=[
+                            ("available", "Available"),
+                            ("repo", "In repo"),
+                            ("immobilised", "Immobilised"),
+                            ("pledged", "Pledged"),
+                            ("embargoed", "Embargoed"),
+                            ("margin", "Posted as margin"),
+                            ("disputed", "Disputed"),
+                            ("transit", "Being paid"),
+                            ("tax", "Tax withheld"),
+                            ("issued", "In circulation"),
+                            ("external", "Payment system"),
+                        ],
+                        default="available",
+                    ),
+                ),
+                (
+                    "to_bucket",
+                    models.CharField(
+                        choices=[
+                            ("available", "Available"),
+                            ("repo", "In repo"),
+                            ("immobilised", "Immobilised"),
+                            ("pledged", "Pledged"),
+                            ("embargoed", "Embargoed"),
+                            ("margin", "Posted as margin"),
+                            ("disputed", "Disputed"),
+                            ("transit", "Being paid"),
+                            ("tax", "Tax withheld"),
+                            ("issued", "In circulation"),
+                            ("external", "Payment system"),
+                        ],
+                        default="available",
+                    ),
+                ),
                 ("amount", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Amount")),
+                ("deliverer_pays", models.BooleanField(default=False)),
                 ("counter_nominal", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                (
+                    "counter_from_bucket",
+                    models.CharField(
+                        choices=[
+                            ("available", "Available"),
+                            ("repo", "In repo"),
+                            ("immobilised", "Immobilised"),
+                            ("pledged", "Pledged"),
+                            ("embargoed", "Embargoed"),
+                            ("margin", "Posted as margin"),
+                            ("disputed", "Disputed"),
+                            ("transit", "Being paid"),
+                            ("tax", "Tax withheld"),
+                            ("issued", "In circulation"),
+                            ("external", "Payment system"),
+                        ],
+                        default="available",
+                    ),
+                ),
+                (
+                    "counter_to_bucket",
+                    models.CharField(
+                        choices=[
+                            ("available", "Available"),
+                            ("repo", "In repo"),
+                            ("immobilised", "Immobilised"),
+                            ("pledged", "Pledged"),
+                            ("embargoed", "Embargoed"),
+                            ("margin", "Posted as margin"),
+                            ("disputed", "Disputed"),
+                            ("transit", "Being paid"),
+                            ("tax", "Tax withheld"),
+                            ("issued", "In circulation"),
+                            ("external", "Payment system"),
+                        ],
+                        default="available",
+                    ),
+                ),
                 (
                     "reason",
                     models.CharField(
@@ -210,6 +579,15 @@ class Migration(migrations.Migration):
                         related_name="+",
                         to="depositors.account",
                         verbose_name="From account",
+                    ),
+                ),
+                (
+                    "operation",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="orders",
+                        to="settlement.operation",
                     ),
                 ),
                 (
@@ -267,6 +645,52 @@ class Migration(migrations.Migration):
                 "default_permissions": (),
             },
         ),
+        migrations.AddField(
+            model_name="operation",
+            name="return_order",
+            field=models.OneToOneField(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.order"
+            ),
+        ),
+        migrations.CreateModel(
+            name="Claim",
+            fields=[
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("unvalued", "Not valued yet"),
+                            ("owed", "Owed"),
+                            ("paid", "Paid"),
+                            ("netted", "Counted in the difference"),
+                        ],
+                        default="unvalued",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("seller_owes", models.BooleanField(null=True)),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=22, null=True, verbose_name="Amount")),
+                ("id", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("arose_on", models.DateField()),
+                ("due_on", models.DateField()),
+                ("workings", models.JSONField(default=list)),
+                (
+                    "operation",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="claim", to="settlement.operation"
+                    ),
+                ),
+                (
+                    "order",
+                    models.OneToOneField(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.order"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
         migrations.CreateModel(
             name="Parameters",
             fields=[
@@ -278,6 +702,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("automatic", models.BooleanField(default=True, verbose_name="The day opens and closes by timetable")),
+                ("intraday_cut_off", models.TimeField(default=datetime.time(19, 0), verbose_name="Intraday cut-off")),
+                (
+                    "loan_margin",
+                    models.DecimalField(
+                        decimal_places=6,
+                        default=5,
+                        max_digits=9,
+                        verbose_name="Least margin of a loan between depositors",
+                    ),
+                ),
             ],
             options={
                 "default_permissions": (),
@@ -296,6 +730,11 @@ class Migration(migrations.Migration):
                             ("cash_deposit", "Cash funding"),
                             ("cash_withdrawal", "Cash withdrawal"),
                             ("security_deposit", "Deposit of securities"),
+                            ("security_withdrawal", "Withdrawal of securities"),
+                            ("crossing", "Transfer with another depository"),
+                            ("coupon", "Coupon"),
+                            ("redemption", "Redemption"),
+                            ("release", "Release after a default"),
                             ("reversal", "Reversal"),
                         ]
                     ),
@@ -363,6 +802,85 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Proposal",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("termination", "Early termination"),
+                            ("term", "Change of term"),
+                            ("securities", "Payment in securities"),
+                        ]
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("proposed", "Proposed"), ("agreed", "Agreed"), ("lapsed", "Lapsed")],
+                        default="proposed",
+                    ),
+                ),
+                ("action", models.CharField()),
+                ("terms", models.JSONField()),
+                ("proposed_at", models.DateTimeField()),
+                (
+                    "operation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="proposals", to="settlement.operation"
+                    ),
+                ),
+                (
+                    "proposer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Run",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("subject_resource", models.CharField(blank=True)),
+                ("subject_key", models.CharField(blank=True)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("returns", "Returns"),
+                            ("payment", "Payment"),
+                            ("top_ups", "Top-ups of loans"),
+                            ("defaults", "Defaults"),
+                        ]
+                    ),
+                ),
+                ("business_date", models.DateField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("running", "In progress"), ("held", "Held up"), ("finished", "Finished")]
+                    ),
+                ),
+                ("total", models.PositiveIntegerField(default=0)),
+                ("done", models.PositiveIntegerField(default=0)),
+                ("result", models.JSONField(null=True)),
+                ("exceptions", models.JSONField(default=list)),
+                ("started_at", models.DateTimeField()),
+                ("updated_at", models.DateTimeField()),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [
+                    models.UniqueConstraint(fields=("kind", "business_date", "subject_key"), name="run_once")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Security",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -377,12 +895,127 @@ class Migration(migrations.Migration):
                 ("multiple", models.DecimalField(decimal_places=2, max_digits=22, verbose_name="Multiple")),
                 ("minimum", models.DecimalField(decimal_places=2, max_digits=22, verbose_name="Minimum")),
                 (
+                    "authorised",
+                    models.DecimalField(decimal_places=2, max_digits=22, null=True, verbose_name="Authorised nominal"),
+                ),
+                (
+                    "redeemable",
+                    models.BooleanField(default=False, verbose_name="Its deed allows early redemption and withdrawal"),
+                ),
+                (
+                    "transferable",
+                    models.BooleanField(default=False, verbose_name="Its deed lets it move to another depository"),
+                ),
+                ("suspended_on", models.DateField(null=True, verbose_name="Suspended from trading since")),
+                ("called_on", models.DateField(null=True, verbose_name="Early redemption")),
+                ("ended_on", models.DateField(null=True)),
+                (
+                    "foreign_depository",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.depository",
+                        verbose_name="Held through",
+                    ),
+                ),
+                (
                     "issuer",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="securities",
                         to="depositors.entity",
                         verbose_name="Issuer",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Price",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField(verbose_name="Date")),
+                ("dirty_price", models.DecimalField(decimal_places=6, max_digits=12, verbose_name="Dirty price")),
+                ("clean_price", models.DecimalField(decimal_places=6, max_digits=12, verbose_name="Clean price")),
+                ("rate", models.DecimalField(decimal_places=6, max_digits=12, null=True, verbose_name="Yield")),
+                ("published_at", models.DateTimeField(verbose_name="Published")),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="prices",
+                        to="settlement.security",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Payment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("coupon", "Coupon"),
+                            ("maturity", "Maturity"),
+                            ("early_redemption", "Early redemption"),
+                        ]
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("scheduled", "Scheduled"),
+                            ("due", "Due"),
+                            ("paid", "Paid"),
+                            ("called_off", "No longer due"),
+                        ],
+                        default="scheduled",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("due_on", models.DateField()),
+                ("pays_on", models.DateField()),
+                ("coupon", models.DecimalField(decimal_places=14, max_digits=18)),
+                ("redemption", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("unit", models.DecimalField(decimal_places=4, max_digits=12, null=True)),
+                ("total", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                (
+                    "obstacle",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("index", "The UVR of its date is not published."),
+                            ("funds", "The issuer has not funded it."),
+                            ("books", "Its entitlements do not add up to the outstanding amount."),
+                        ],
+                    ),
+                ),
+                ("alerted_on", models.DateField(null=True)),
+                ("paid_on", models.DateField(null=True)),
+                (
+                    "posting",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="payment",
+                        to="settlement.posting",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="payments", to="settlement.security"
                     ),
                 ),
             ],
@@ -406,11 +1039,168 @@ class Migration(migrations.Migration):
             name="security",
             field=models.ForeignKey(
                 db_index=False,
+                null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="+",
                 to="settlement.security",
                 verbose_name="Issue",
             ),
+        ),
+        migrations.AddField(
+            model_name="operation",
+            name="collateral",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="settlement.security",
+            ),
+        ),
+        migrations.AddField(
+            model_name="operation",
+            name="security",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="settlement.security",
+                verbose_name="Issue",
+            ),
+        ),
+        migrations.AddField(
+            model_name="loanoffer",
+            name="security",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="settlement.security",
+                verbose_name="Issue",
+            ),
+        ),
+        migrations.CreateModel(
+            name="LoanDemand",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for an offer"),
+                            ("filled", "Filled"),
+                            ("expired", "Expired"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="waiting",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22, verbose_name="Nominal")),
+                ("final_date", models.DateField(verbose_name="Agreed end")),
+                (
+                    "mode",
+                    models.CharField(
+                        choices=[("blind", "Blind"), ("semi_blind", "Semi-blind"), ("issuer", "From the issuer")],
+                        verbose_name="Mode",
+                    ),
+                ),
+                ("highest_fee_rate", models.DecimalField(decimal_places=6, max_digits=9)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="loan_demands",
+                        to="depositors.account",
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "request",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="dcv.request"
+                    ),
+                ),
+                (
+                    "operation",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.operation",
+                    ),
+                ),
+                (
+                    "collateral",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.security",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.security",
+                        verbose_name="Issue",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Crossing",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("direction", models.CharField(choices=[("out", "Sent"), ("in", "Received")])),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.account"
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "depository",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="crossings",
+                        to="settlement.depository",
+                    ),
+                ),
+                (
+                    "posting",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="crossing", to="settlement.posting"
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="crossings", to="settlement.security"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
         ),
         migrations.AddField(
             model_name="balance",
@@ -421,6 +1211,134 @@ class Migration(migrations.Migration):
                 related_name="balances",
                 to="settlement.security",
             ),
+        ),
+        migrations.CreateModel(
+            name="Counterparty",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("authorised", models.BooleanField(default=False, verbose_name="Authorised")),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="counterparties",
+                        to="depositors.entity",
+                    ),
+                ),
+                (
+                    "other",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [
+                    models.UniqueConstraint(fields=("entity", "other"), name="counterparty_once"),
+                    models.CheckConstraint(
+                        condition=models.Q(("entity", models.F("other")), _negated=True), name="counterparty_is_another"
+                    ),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="OwedCoupon",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("unvalued", "Not valued yet"),
+                            ("owed", "Owed"),
+                            ("paid", "Paid"),
+                            ("netted", "Counted in the difference"),
+                        ],
+                        default="unvalued",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("seller_owes", models.BooleanField(null=True)),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=22, null=True, verbose_name="Amount")),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
+                (
+                    "operation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="coupons", to="settlement.operation"
+                    ),
+                ),
+                (
+                    "order",
+                    models.OneToOneField(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.order"
+                    ),
+                ),
+                (
+                    "payment",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="owed", to="settlement.payment"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [models.UniqueConstraint(fields=("operation", "payment"), name="owed_coupon_once")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Entitlement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("withholding", models.DecimalField(decimal_places=6, max_digits=9)),
+                ("interest", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("principal", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("withheld", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("net", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entitlements",
+                        to="depositors.account",
+                    ),
+                ),
+                (
+                    "cash_holder",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "payment",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entitlements",
+                        to="settlement.payment",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("net", None)), fields=["payment", "id"], name="entitlement_unvalued"
+                    )
+                ],
+                "constraints": [models.UniqueConstraint(fields=("payment", "account"), name="entitlement_once")],
+            },
         ),
         migrations.AddConstraint(
             model_name="posting",
@@ -436,6 +1354,12 @@ class Migration(migrations.Migration):
             model_name="entry",
             constraint=models.CheckConstraint(
                 condition=models.Q(("amount", 0), _negated=True), name="entry_moves_something"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="proposal",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status", "proposed")), fields=("operation", "proposer"), name="proposal_once"
             ),
         ),
         migrations.AddConstraint(
@@ -455,6 +1379,24 @@ class Migration(migrations.Migration):
                 ),
                 name="security_terms_make_sense",
             ),
+        ),
+        migrations.AddIndex(
+            model_name="price",
+            index=models.Index(fields=["security", "-date", "-id"], name="price_latest"),
+        ),
+        migrations.AddConstraint(
+            model_name="price",
+            constraint=models.CheckConstraint(condition=models.Q(("dirty_price__gt", 0)), name="price_is_positive"),
+        ),
+        migrations.AddIndex(
+            model_name="payment",
+            index=models.Index(
+                condition=models.Q(("status__in", ["scheduled", "due"])), fields=["pays_on"], name="payment_ahead"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="payment",
+            constraint=models.UniqueConstraint(fields=("security", "due_on", "kind"), name="payment_once"),
         ),
         migrations.AddIndex(
             model_name="order",
@@ -479,7 +1421,11 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="order",
             constraint=models.CheckConstraint(
-                condition=models.Q(("amount__gte", 0), ("counter_nominal__gte", 0), ("nominal__gt", 0)),
+                condition=models.Q(
+                    models.Q(("amount__gte", 0), ("nominal__gt", 0), ("security__isnull", False)),
+                    models.Q(("amount__gt", 0), ("nominal", 0), ("security", None)),
+                    _connector="OR",
+                ),
                 name="order_amounts_are_positive",
             ),
         ),
@@ -515,6 +1461,24 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(
                 condition=models.Q(("status", "accepted"), ("turn", None), _negated=True),
                 name="order_accepted_has_turn",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="operation",
+            index=models.Index(
+                condition=models.Q(("status__in", ("pending", "open"))), fields=["return_date"], name="operation_live"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="operation",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("return_date__gte", models.F("date"))), name="operation_returns_after_start"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="operation",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("final_amount", 0), ("fee", 0), _connector="OR"), name="operation_pays_one_way"
             ),
         ),
         migrations.AddConstraint(

@@ -107,11 +107,16 @@ CREATE TRIGGER terms_are_final BEFORE UPDATE ON settlement_order FOR EACH ROW
     WHEN (
         OLD.status NOT IN ('unmatched', 'accepted')
         OR (OLD.status = 'accepted' AND NEW.status = 'unmatched')
-        OR (OLD.id, OLD.kind, OLD.sender_id, OLD.reference, OLD.request_id, OLD.security_id, OLD.nominal, OLD.amount,
-            OLD.counter_security_id, OLD.counter_nominal, OLD.reason, OLD.entered_at)
+        OR (OLD.id, OLD.kind, OLD.sender_id, OLD.reference, OLD.request_id, OLD.security_id, OLD.operation_id, OLD.leg,
+            OLD.counter_security_id, OLD.counter_nominal, OLD.reason, OLD.entered_at, OLD.blind, OLD.deliverer_pays,
+            OLD.from_bucket, OLD.to_bucket, OLD.counter_from_bucket, OLD.counter_to_bucket)
         IS DISTINCT FROM
-           (NEW.id, NEW.kind, NEW.sender_id, NEW.reference, NEW.request_id, NEW.security_id, NEW.nominal, NEW.amount,
-            NEW.counter_security_id, NEW.counter_nominal, NEW.reason, NEW.entered_at)
+           (NEW.id, NEW.kind, NEW.sender_id, NEW.reference, NEW.request_id, NEW.security_id, NEW.operation_id, NEW.leg,
+            NEW.counter_security_id, NEW.counter_nominal, NEW.reason, NEW.entered_at, NEW.blind, NEW.deliverer_pays,
+            NEW.from_bucket, NEW.to_bucket, NEW.counter_from_bucket, NEW.counter_to_bucket)
+        -- Only the central bank's orders shrink, when part of one settles.
+        OR NEW.nominal > OLD.nominal OR NEW.amount > OLD.amount
+        OR (OLD.kind <> 'central_bank' AND (OLD.nominal, OLD.amount) <> (NEW.nominal, NEW.amount))
     )
     EXECUTE FUNCTION dcv_forbid();
 

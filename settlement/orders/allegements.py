@@ -44,7 +44,7 @@ def answer_to(order: Order, actor: Actor) -> Offer:
         values |= {"order": order.pk, "amount": order.amount}
     else:
         name = "transfer.receive" if order.receiver_id == actor.entity_id else "transfer.deliver"
-        values |= {"from": order.from_account.code, "to": order.to_account.code, "security": order.security.code}
+        values |= {"from": order.from_account.code, "to": order.to_account.code, "security": str(order.security)}
         values |= {"reason": order.reason, "date": order.date}
     return Offer(name, {key: ACTIONS[name].fields[key].store(value) for key, value in values.items()})
 

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from dcv import hooks
 from dcv.access import SYSTEMS, makers
 from dcv.actions.base import register
 from dcv.actions.results import Done, Edit
@@ -100,6 +101,8 @@ class Amend(OnOrder):
         may_trade(account, self.desk.today.date, at="account")
         if account != self.current and account.pk in (order.from_account_id, order.to_account_id):
             raise Refusal("invalid", "The two accounts must differ.", at="account")
+        if account != self.current and order.security is None:
+            raise Refusal("invalid", "This order moves no securities.", at="account")
         moves_depositor = account.entity_id != self.current.entity_id
         same_holder = account.document == self.current.document
         # Art. 4.8.d.iii: an amendment never makes a stranger party to the trade.
@@ -128,6 +131,8 @@ class Amend(OnOrder):
     def run(self) -> Done:
         order, earlier, sender = self.order, self.order.concerned, self.actor.entity_code
         done = self.edit().save()
+        if order.operation_id:
+            hooks.run("AFTER_AMENDMENT", order)
         side = Phrase("{side}", side=Side(self.side))
         trail.record([events.event(events.AMENDED, order, also=earlier, data={"side": side.to_json()})])
         text = Phrase(

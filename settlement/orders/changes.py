@@ -15,7 +15,7 @@ from dcv.refusals import Refusal
 from depositors.notices.sending import supervisors
 from settlement.orders import events, queries
 from settlement.orders.closing import end
-from settlement.orders.models import Order, OrderKind, OrderStatus, Priority
+from settlement.orders.models import Leg, Order, OrderKind, OrderStatus, Priority
 from settlement.orders.pending import Shortfall, shortfalls
 
 
@@ -44,7 +44,9 @@ class OnOrder(Action):
 
 def may_annul(order: Order, *, entity_id: int, kind: str) -> bool:
     """Once accepted, an order is final for all but the system that sent it. For a placement that is the operator."""
-    by_system = kind in (*SYSTEMS, Kind.OPERATOR) and order.kind != OrderKind.TRANSFER
+    # Art. 4.9.d: a return is irrevocable, and so is whatever else follows from a first leg.
+    is_own_order = order.kind != OrderKind.TRANSFER and order.leg in ("", Leg.FIRST)
+    by_system = kind in (*SYSTEMS, Kind.OPERATOR) and is_own_order
     return order.sender_id == entity_id and (by_system or order.accepted_at is None)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from dcv import clock
+from dcv import clock, hooks
 from dcv.audit import trail
 from dcv.phrases import Phrase
 from depositors.notices.models import Topic
@@ -12,7 +12,7 @@ from depositors.notices.sending import Letter, notify, supervisors
 from settlement.day import state
 from settlement.orders import events
 from settlement.orders.models import OPEN, Order, OrderStatus
-from settlement.orders.pending import Shortfall, due_orders, shortfalls
+from settlement.orders.pending import Shortfall, failing_orders, shortfalls
 
 CHUNK = 500
 
@@ -41,6 +41,7 @@ def end(endings: Sequence[tuple[Order, Phrase]], status: OrderStatus, *, also_te
             )
         )
     Order.objects.bulk_update([order for order, _ in endings], ["status", "ended_at", "ending", "defaulters"], CHUNK)
+    hooks.run("AFTER_ORDERS_END", [order for order, _ in endings if order.operation_id])
     trail.record(happened)
     notify(letters)
 
@@ -52,7 +53,7 @@ def cancel_unmatched() -> None:
 
 
 def fail_due() -> None:
-    due, told = due_orders(state.business_date()).select_related("deliverer", "receiver"), supervisors()
+    due, told = failing_orders(state.business_date()).select_related("deliverer", "receiver"), supervisors()
     while orders := list(due[:CHUNK]):
         lacking = shortfalls(orders)
         for order in orders:
@@ -64,7 +65,9 @@ def _cause(order: Order, lacking: Sequence[Shortfall]) -> Phrase:
     """Who lacked what, but never how much: that would give away a balance."""
     cause = Phrase("It was still due.")
     for place, shortfall in enumerate(lacking):
-        party = order.receiver if shortfall.party_id == order.receiver_id else order.deliverer
+        party: object = order.receiver if shortfall.party_id == order.receiver_id else order.deliverer
+        if order.blind:
+            party = Phrase("The receiving party") if party == order.receiver else Phrase("The delivering party")
         if shortfall.slot.is_cash:
             lack = Phrase("{party} lacked the cash.", party=party)
         else:

@@ -8,7 +8,7 @@ from depositors.accounts.lookup import require_open
 from depositors.accounts.models import Account
 from depositors.entities.lookup import require_present
 from settlement.orders.intake import Desk
-from settlement.orders.models import Order
+from settlement.orders.models import Order, OrderKind
 from settlement.securities.models import Security
 
 Sides = tuple[str, str]
@@ -31,15 +31,29 @@ def may_trade(account: Account, today: date, *, at: str) -> None:
 
 def terms(order: Order, desk: Desk, sides: Sides) -> None:
     """Art. 4.7.iii.h and 4.11."""
-    _lot(order.security, order.nominal, at="nominal")
-    if order.counter_security:
-        _lot(order.counter_security, order.counter_nominal, at="counter_nominal")
-    for at in ("amount", "nominal", "counter_nominal"):
-        if getattr(order, at) > desk.largest_order:
-            raise Refusal("above_maximum", "No order may exceed {most}.", at=at, most=desk.largest_order)
+    most = desk.parameters.largest_order
+    lots = [
+        (order.security, order.nominal, "nominal"),
+        (order.counter_security, order.counter_nominal, "counter_nominal"),
+    ]
+    for security, nominal, at in lots:
+        if security:
+            at = at if at == "nominal" or not order.leg else "collateral_nominal"
+            if order.kind != OrderKind.TRANSFER:
+                require_trading(security, at="security")
+            require_lot(security, nominal, at=at)
+            if nominal * (desk.valuer.unit(security) or 1) > most:
+                raise Refusal("above_maximum", "No order may exceed {most}.", at=at, most=most)
+    if order.amount > most:
+        raise Refusal("above_maximum", "No order may exceed {most}.", at="amount", most=most)
 
 
-def _lot(security: Security, nominal: Decimal, *, at: str) -> None:
+def require_trading(security: Security, *, at: str) -> None:
+    if security.suspended_on:
+        raise Refusal("security_suspended", "{code} is suspended from trading.", at=at, code=security)
+
+
+def require_lot(security: Security, nominal: Decimal, *, at: str) -> None:
     if nominal % security.multiple:
         raise Refusal("bad_multiple", "The nominal must be a multiple of {lot}.", at=at, lot=security.multiple)
     if nominal < security.minimum:
@@ -53,12 +67,12 @@ def settlement_date(order: Order, desk: Desk, sides: Sides) -> None:
     if not desk.today.calendar.is_business_day(order.date):
         raise Refusal("not_business_day", "{date} is not a business day.", at="date", date=order.date)
     for security in filter(None, (order.security, order.counter_security)):
-        if not security.issued <= order.date < security.matures:
+        if not security.issued <= order.date < security.ends:
             raise Refusal(
                 "invalid",
                 "{code} settles from {issued} until the day before it matures on {matures}.",
                 at="date",
                 code=security.code,
                 issued=security.issued,
-                matures=security.matures,
+                matures=security.ends,
             )

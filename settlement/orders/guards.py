@@ -17,7 +17,8 @@ def entity_pays_no_orders(entity: Entity) -> None:
 
 
 def agency_has_no_orders(agency: Agency) -> None:
-    _refuse_any(Q(receiver=agency.depositor, payer=agency.agent) | Q(deliverer=agency.depositor, payee=agency.agent))
+    party = Q(receiver=agency.depositor) | Q(deliverer=agency.depositor)
+    _refuse_any(party & (Q(payer=agency.agent) | Q(payee=agency.agent)))
 
 
 def _refuse_any(which: Q) -> None:

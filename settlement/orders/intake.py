@@ -1,26 +1,35 @@
 """What all orders go through on their way in. One order is a batch of one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
+
+from django.utils.translation import gettext
 
 from dcv import clock, db, hooks
-from dcv.access import Actor
+from dcv.access import Actor, Kind
 from dcv.actions.base import Action
-from dcv.actions.results import Effect
+from dcv.actions.results import Done, Effect
 from dcv.audit import trail
+from dcv.fields import Amount
 from dcv.refusals import Refusal
-from depositors.accounts.lookup import is_of, no_such_account
+from depositors.accounts.lookup import in_sight, is_of, no_such_account
 from depositors.accounts.models import Account
 from depositors.entities.agencies import not_an_agent
 from depositors.entities.models import Agency, Entity
 from settlement.day import state
+from settlement.day.models import Parameters
 from settlement.engine import runner
 from settlement.ledger import effects
+from settlement.ledger.moves import Slot
+from settlement.money_market.controls import headroom
+from settlement.money_market.legs import new_operation
+from settlement.money_market.models import Operation
 from settlement.orders import events, legs
 from settlement.orders.models import Order, OrderKind, OrderStatus
+from settlement.prices.valuation import Valuer
 from settlement.securities.lookup import no_such_security
 from settlement.securities.models import Security
 
@@ -33,8 +42,20 @@ class Desk:
         self._codes = {value for call in calls for key, value in call.values.items() if call.fields[key].lookup}
 
     @cached_property
-    def largest_order(self) -> Decimal:
-        return state.parameters().largest_order
+    def parameters(self) -> Parameters:
+        return state.parameters()
+
+    @cached_property
+    def valuer(self) -> Valuer:
+        return Valuer(self.today.date)
+
+    @cached_property
+    def headroom(self) -> dict[int, Decimal]:
+        return headroom()
+
+    @property
+    def is_past_intraday_cut_off(self) -> bool:
+        return self.now >= clock.at(self.today.date, self.parameters.intraday_cut_off)
 
     @cached_property
     def _accounts(self) -> dict[str, Account]:
@@ -117,6 +138,12 @@ class OrderAction(Action):
             **terms,
         )
 
+    def operation(self, kind: str, seller: Account, buyer: Account, start: date, end: date, **terms: Any) -> Operation:
+        """Not yet saved."""
+        sent = {"sender_id": self.actor.entity_id, "reference": self.sender_reference, "request_id": self.request_id}
+        terms |= {"cleared": self.actor.kind == Kind.CLEARING_HOUSE, **sent}
+        return new_operation(kind, seller, buyer, start=start, end=end, calendar=self.desk.today.calendar, **terms)
+
     def accounts(self) -> list[int]:
         own = [side for side in self.sides if is_of(self.values[side], self.actor)]
         return [self.desk.account(self.values[side], at=side).pk for side in own]
@@ -130,10 +157,46 @@ class OrderAction(Action):
         return effects.of(legs.moves(self.order), reader)
 
 
+class BulkOrderAction(OrderAction):
+    """A system's orders: read and written by the batch, beside the engine."""
+
+    concurrent = True
+
+    @classmethod
+    def run_batch(cls, calls: Sequence[Self]) -> list[Done | Refusal]:
+        desk = Desk(calls)
+        refusals: dict[int, Refusal] = {}
+        for place, call in enumerate(calls):
+            call.desk = desk
+            try:
+                call.vet()
+            except Refusal as refusal:
+                refusals[place] = refusal
+        accept([call.order for place, call in enumerate(calls) if place not in refusals])
+        return [refusals.get(place) or Done(call.order.as_subject) for place, call in enumerate(calls)]
+
+
+def holding_hints(actor: Actor, values: Mapping[str, Any], *, account: str) -> dict[str, str]:
+    """An issue's lot, and what the account named by the field `account` has of it."""
+    security = Security.objects.filter(code=values.get("security")).first()
+    if security is None:
+        return {}
+    lot = {"lot": Amount("").show(security.multiple), "least": Amount("").show(security.minimum)}
+    hints = {"security": gettext("In multiples of %(lot)s, from %(least)s.") % lot}
+    if holder := Account.objects.filter(in_sight(actor, account="id"), code=values.get(account)).first():
+        hints["nominal"] = effects.available(Slot.of(holder, security.pk))
+    return hints
+
+
 def accept(orders: Sequence[Order]) -> None:
-    """Store new orders as accepted, and call the engine."""
+    """Store new orders as accepted, with the operations that they start, and call the engine."""
     if not orders:
         return
+    if starting := [(order, order.operation) for order in orders if order.operation and not order.operation.pk]:
+        for (order, operation), number in zip(starting, db.reserve_ids(Operation, len(starting)), strict=True):
+            operation.id = number
+            order.operation = operation
+        db.copy_objects(Operation, [operation for _, operation in starting])
     for order, number in zip(orders, db.reserve_ids(Order, len(orders)), strict=True):
         order.id = order.turn = number
         order.status, order.accepted_at = OrderStatus.ACCEPTED.value, order.entered_at

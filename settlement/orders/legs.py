@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from settlement.ledger.models import Bucket
-from settlement.ledger.moves import AVAILABLE, Move, Slot
-from settlement.orders.models import OrderKind
+from settlement.ledger.moves import Move, Slot
 
 # What `moves` reads, so that the engine can fetch plain rows instead of models.
 FIELDS = (
-    "kind",
+    "from_bucket",
+    "to_bucket",
+    "counter_from_bucket",
+    "counter_to_bucket",
     "deliverer_id",
     "receiver_id",
     "from_account_id",
@@ -25,10 +26,12 @@ FIELDS = (
 
 def moves(order: Any) -> list[Move]:
     giver, taker = (order.deliverer_id, order.from_account_id), (order.receiver_id, order.to_account_id)
-    source = Bucket.ISSUED.value if order.kind == OrderKind.PLACEMENT else AVAILABLE
-    legs = [Move(Slot(*giver, order.security_id, source), Slot(*taker, order.security_id), order.nominal)]
+    legs = []
+    if issue := order.security_id:
+        legs.append(Move(Slot(*giver, issue, order.from_bucket), Slot(*taker, issue, order.to_bucket), order.nominal))
     if other := order.counter_security_id:
-        legs.append(Move(Slot(*taker, other), Slot(*giver, other), order.counter_nominal))
+        back = Slot(*taker, other, order.counter_from_bucket), Slot(*giver, other, order.counter_to_bucket)
+        legs.append(Move(*back, order.counter_nominal))
     # One cash account on both sides, as when a bank sells to its own client, has nothing to move.
     if order.amount and order.payer_id != order.payee_id:
         legs.append(Move(Slot(order.payer_id), Slot(order.payee_id), order.amount))

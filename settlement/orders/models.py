@@ -7,6 +7,7 @@ from dcv import money
 from dcv.subjects import Listed
 from depositors.accounts.models import Account
 from depositors.entities.models import Entity
+from settlement.ledger.models import Bucket
 from settlement.securities.models import Security
 
 
@@ -15,6 +16,23 @@ class OrderKind(models.TextChoices):
     EXCHANGE = "exchange", _("Exchange of securities")
     TRANSFER = "transfer", _("Free transfer")
     PLACEMENT = "placement", _("Primary placement")
+    REPO = "repo", _("Repo")
+    SIMULTANEOUS = "simultaneous", _("Simultánea")
+    LOAN = "loan", _("Securities loan")
+    INTERBANK = "interbank", _("Interbank loan")
+    CENTRAL_BANK = "central_bank", _("Central bank")
+    OBLIGATION = "obligation", _("Payment of a debt")
+
+
+class Leg(models.TextChoices):
+    """An order's part in its operation."""
+
+    FIRST = "first", _("First leg")
+    RETURN = "return", _("Return")
+    TOP_UP = "top_up", _("Top-up")
+    SUBSTITUTION = "substitution", _("Substitution")
+    DIFFERENCE = "difference", _("Difference")
+    COUPON = "coupon", _("Owed coupon")
 
 
 class OrderStatus(models.TextChoices):
@@ -61,19 +79,31 @@ class Order(Listed):
     reference = models.CharField(_("Reference"))
     request = models.ForeignKey("dcv.Request", models.PROTECT, related_name="+", db_index=False)
     matching_reference = models.CharField(blank=True)
+    operation = models.ForeignKey("settlement.Operation", models.PROTECT, null=True, related_name="orders")
+    leg = models.CharField(choices=Leg, blank=True)
+    # Neither party may learn who the other is (art. 24.i.a).
+    blind = models.BooleanField(default=False)
 
     deliverer = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Delivers"))
     receiver = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Receives"))
     from_account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("From account"))
     to_account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("To account"))
-    security = models.ForeignKey(Security, models.PROTECT, related_name="+", db_index=False, verbose_name=_("Issue"))
-    nominal = models.DecimalField(_("Nominal"), max_digits=money.DIGITS, decimal_places=2)
+    security = models.ForeignKey(
+        Security, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("Issue")
+    )
+    nominal = models.DecimalField(_("Nominal"), max_digits=money.DIGITS, decimal_places=2, default=0)
+    from_bucket = models.CharField(choices=Bucket, default=Bucket.AVAILABLE.value)
+    to_bucket = models.CharField(choices=Bucket, default=Bucket.AVAILABLE.value)
     # What goes the other way: cash between these two cash accounts, securities, both or neither.
     amount = models.DecimalField(_("Amount"), max_digits=money.DIGITS, decimal_places=2, default=0)
     payer = models.ForeignKey(Entity, models.PROTECT, null=True, related_name="+", verbose_name=_("Paying agent"))
     payee = models.ForeignKey(Entity, models.PROTECT, null=True, related_name="+", verbose_name=_("Collecting agent"))
+    # As when the borrower of securities returns them with the fee.
+    deliverer_pays = models.BooleanField(default=False)
     counter_security = models.ForeignKey(Security, models.PROTECT, null=True, related_name="+", db_index=False)
     counter_nominal = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
+    counter_from_bucket = models.CharField(choices=Bucket, default=Bucket.AVAILABLE.value)
+    counter_to_bucket = models.CharField(choices=Bucket, default=Bucket.AVAILABLE.value)
     reason = models.CharField(_("Reason"), choices=Reason, blank=True)
 
     date = models.DateField(_("Settlement date"))
@@ -91,7 +121,9 @@ class Order(Listed):
         default_permissions = ()
         constraints = [
             models.CheckConstraint(
-                condition=Q(nominal__gt=0, amount__gte=0, counter_nominal__gte=0), name="order_amounts_are_positive"
+                condition=Q(security__isnull=False, nominal__gt=0, amount__gte=0)
+                | Q(security=None, nominal=0, amount__gt=0),
+                name="order_amounts_are_positive",
             ),
             models.CheckConstraint(condition=~Q(from_account=F("to_account")), name="order_has_two_accounts"),
             models.CheckConstraint(
@@ -122,3 +154,11 @@ class Order(Listed):
     def concerned(self) -> list[int]:
         """The parties and the sender: those who are told what becomes of it."""
         return [self.deliverer_id, self.receiver_id, self.sender_id]
+
+    @property
+    def paying_party_id(self) -> int:
+        return self.deliverer_id if self.deliverer_pays else self.receiver_id
+
+    @property
+    def paid_party_id(self) -> int:
+        return self.receiver_id if self.deliverer_pays else self.deliverer_id

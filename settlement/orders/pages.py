@@ -4,20 +4,21 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import HOLDERS, SYSTEMS, Kind, readers
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Money, Number, Status, Text
-from dcv.portal.filters import Filters, by_code, on_date
+from dcv.portal.filters import Filters, by_code, by_number, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import is_of
+from settlement.central_bank.parts import is_divisible
 from settlement.day import state
 from settlement.ledger.models import Posting
 from settlement.orders import queries
 from settlement.orders.allegements import answer_to, pending_answers
 from settlement.orders.changes import may_annul, may_prioritise
-from settlement.orders.models import Order, OrderKind, OrderStatus, Priority, Reason
+from settlement.orders.models import Leg, Order, OrderKind, OrderStatus, Priority, Reason
 from settlement.orders.pending import shortfalls
 from settlement.orders.sight import Awaited, Sight
 from settlement.orders.transfers import MATCHED_ON
@@ -30,6 +31,7 @@ class OrderFilters(Filters):
     today = django_filters.BooleanFilter(label=_("Today"), method="by_today")
     account = django_filters.CharFilter(label=_("Account"), method="by_account")
     security = by_code("security__code", _("Issue"))
+    operation = by_number("operation_id", _("Operation"))
     start = on_date("date", "gte", _("From"))
     end = on_date("date", "lte", _("Until"))
 
@@ -46,6 +48,8 @@ class OrderFilters(Filters):
         exact = Q(from_account__code=code) | Q(to_account__code=code)
         if actor.oversees:
             return orders.filter(exact)
+        if code.partition("/")[0] != actor.entity_code:
+            orders = orders.filter(blind=False)
         shown = Q(sender_id=actor.entity_id) | Q(kind=OrderKind.TRANSFER)
         if not is_of(code, actor):
             return orders.filter((exact & shown) | ((Q(deliverer__code=code) | Q(receiver__code=code)) & ~shown))
@@ -61,7 +65,7 @@ class Orders(Listing):
     who = readers(*Kind)
     model = Order
     filters: ClassVar[type[Filters] | None] = OrderFilters
-    search = ("security__code", "=deliverer__code", "=receiver__code")
+    search = ("security__code",)
     search_hint = _("Number, reference, issue or party")
     live = True
     empty = _("There are no orders yet. Trades come from a trading system; free transfers are entered here.")
@@ -72,11 +76,13 @@ class Orders(Listing):
         Column("reference", Text(_("Reference")), "sight.reference", page=False),
         Column("sender", Code(_("Sent by")), "sender.code", page=False),
         Column("date", Date(_("Date")), sort="date"),
-        Column("kind", Choice(_("Kind"), OrderKind), sort="kind", wrap=True),
+        Column("kind", Choice(_("Kind"), OrderKind), sort="kind", wrap=True, note="leg_name"),
+        Column("operation", Number(_("Operation")), "operation_id", page=False),
+        Column("leg", Choice(_("Leg"), Leg), page=False),
         Column("from", AccountCode(_("Delivers")), "sight.source"),
         Column("to", AccountCode(_("Receives")), "sight.target"),
         Column("security", Code(_("Issue")), "security.code", sort="security__code"),
-        Column("nominal", Amount(_("Nominal")), sort="nominal"),
+        Column("nominal", Amount(_("Nominal")), lambda row: row.nominal or None, sort="nominal"),
         Column("amount", Money(_("Amount")), lambda row: row.amount or None, sort="amount"),
         Column("counter_security", Code(_("Issue given in return")), "counter_security.code", page=False),
         Column(
@@ -102,13 +108,13 @@ class Orders(Listing):
 
     def matching(self, text: str) -> Q:
         references = Q(reference=text) | Q(matching_reference=text)
+        parties = Q(deliverer__code=text.upper()) | Q(receiver__code=text.upper())
         if not self.actor.oversees:
-            # The reference of the other half of a free transfer is not ours to search.
-            mine = Q(sender_id=self.actor.entity_id)
-            references = (Q(reference=text) & (mine | ~Q(kind=OrderKind.TRANSFER))) | (
-                Q(matching_reference=text) & ~mine
-            )
-        return super().matching(text) | references
+            # Searching must not confirm another party's own reference, or who is on the other side of a blind loan.
+            mine, by_party = Q(sender_id=self.actor.entity_id), Q(sender=F("deliverer")) | Q(sender=F("receiver"))
+            references = (Q(reference=text) & (mine | ~by_party)) | (Q(matching_reference=text) & ~mine)
+            parties &= Q() if text.upper() == self.actor.entity_code else Q(blind=False)
+        return super().matching(text) | references | parties
 
     def prepare(self, rows: Sequence[Any]) -> None:
         today = state.current()
@@ -116,11 +122,12 @@ class Orders(Listing):
         reversals = Posting.objects.filter(order__in=rows, reverses__isnull=False)
         reasons, answers = dict(reversals.values_list("order_id", "note")), pending_answers(rows, self.actor)
         for row in rows:
+            row.leg_name = row.get_leg_display()
             row.sight = Sight(row, self.actor, today, lacking.get(row.pk, ()), reasons.get(row.pk), answers.get(row.pk))
 
     def caption(self, row: Any) -> str:
-        terms = f"{Amount('').show(row.nominal)} {row.security} · {row.sight.source} → {row.sight.target}"
-        return f"{row.get_kind_display()} · {terms}"
+        what = f"{Amount('').show(row.nominal)} {row.security}" if row.security else Money("").show(row.amount)
+        return f"{row.get_kind_display()} · {what} · {row.sight.source} → {row.sight.target}"
 
     def context(self, row: Any) -> dict[str, Any]:
         return {
@@ -143,12 +150,14 @@ class Orders(Listing):
     def offers(self, row: Any) -> list[Offer]:
         me, order = self.actor.entity_id, {"order": row.pk}
         own = [a for e, a in ((row.deliverer_id, row.from_account_id), (row.receiver_id, row.to_account_id)) if e == me]
-        if not row.is_open or me not in row.concerned or not self.actor.operates(own):
+        if not row.is_open or not self.actor.operates(own):
             return []
+        offers = [Offer("order.settle_part", order)] if is_divisible(row) and row.sight.shortfalls else []
+        if me not in row.concerned:
+            return offers
         if row.status == OrderStatus.UNMATCHED and row.sender_id != me:
             return [] if row.sight.answer else [answer_to(row, self.actor)]
         other = Priority.NORMAL if row.priority == Priority.HIGH else Priority.HIGH
-        offers = []
         if may_prioritise(row, entity_id=me, lacking=shortfalls([row])[row.pk]):
             offers.append(Offer("order.set_priority", {**order, "priority": other.value}))
         if may_annul(row, entity_id=me, kind=self.actor.kind):

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet
 
 from settlement.ledger import posting
 from settlement.ledger.moves import Slot, needs
 from settlement.orders import legs
-from settlement.orders.models import Order, OrderKind, OrderStatus
+from settlement.orders.models import Leg, Order, OrderKind, OrderStatus
 
 Nominals = dict[tuple[int, int], Decimal]
 
@@ -19,6 +19,11 @@ Nominals = dict[tuple[int, int], Decimal]
 def due_orders(day: date) -> QuerySet[Order]:
     """In the order of the queue: by priority, then by age."""
     return Order.objects.filter(status=OrderStatus.ACCEPTED, date__lte=day).order_by("priority", "turn")
+
+
+def failing_orders(day: date) -> QuerySet[Order]:
+    """What the close would fail. Only an interbank loan's return stays due."""
+    return due_orders(day).exclude(kind=OrderKind.INTERBANK, leg=Leg.RETURN)
 
 
 def cash_orders() -> QuerySet[Order]:
@@ -32,14 +37,11 @@ def pending_nominals(accounts: Collection[int]) -> tuple[Nominals, Nominals]:
     orders = Order.objects.filter(
         Q(from_account__in=accounts) | Q(to_account__in=accounts), status=OrderStatus.ACCEPTED
     )
-    groups = orders.values_list("kind", "from_account", "to_account", "security", "counter_security")
-    for kind, giver, taker, security, other, nominal, back in groups.annotate(Sum("nominal"), Sum("counter_nominal")):
-        if kind != OrderKind.PLACEMENT:
-            outgoing[giver, security] += nominal
-        incoming[taker, security] += nominal
-        if other:
-            outgoing[taker, other] += back
-            incoming[giver, other] += back
+    for order in orders.values_list(*legs.FIELDS, named=True):
+        for source, target, nominal in legs.moves(order):
+            for total, slot in ((outgoing, source), (incoming, target)):
+                if slot.account_id and slot.security_id and not slot.is_source:
+                    total[slot.account_id, slot.security_id] += nominal
     return outgoing, incoming
 
 
@@ -47,7 +49,7 @@ def pending_nominals(accounts: Collection[int]) -> tuple[Nominals, Nominals]:
 class Shortfall:
     slot: Slot
     missing: Decimal
-    # The party that must bring it. For cash that is the buyer, whoever its paying agent is.
+    # The party that must bring it. For cash that is the party who pays, whoever its agent is.
     party_id: int
 
 
@@ -57,7 +59,7 @@ def shortfalls(orders: Sequence[Order]) -> dict[int, list[Shortfall]]:
     held = posting.balances({slot for amounts in wanted.values() for slot in amounts})
     return {
         order.pk: [
-            Shortfall(slot, amount - held[slot], order.receiver_id if slot.is_cash else slot.entity_id)
+            Shortfall(slot, amount - held[slot], order.paying_party_id if slot.is_cash else slot.entity_id)
             for slot, amount in wanted[order.pk].items()
             if amount > held[slot]
         ]

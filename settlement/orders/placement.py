@@ -1,8 +1,10 @@
 """Primary placement: new securities against the subscriber's cash (DFV-56 art. 18)."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
+from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
 from dcv import hooks
@@ -10,6 +12,7 @@ from dcv.access import HOLDERS, Actor, Kind, makers
 from dcv.actions.base import register
 from dcv.actions.results import Done, Effect
 from dcv.fields import AccountCode, Amount, Code, Date, Money, Text
+from dcv.money import ZERO
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal, invalid
 from depositors.accounts.lookup import account_named
@@ -18,12 +21,25 @@ from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
 from settlement.day import state
 from settlement.ledger import effects
+from settlement.ledger.models import Bucket
 from settlement.ledger.moves import ELSEWHERE, Move, Slot
+from settlement.links.models import away
+from settlement.money_market.models import Operation, OperationKind, OperationStatus
 from settlement.orders import legs
 from settlement.orders.allegements import allege, match
 from settlement.orders.changes import OnOrder
 from settlement.orders.intake import Desk, OrderAction, accept
-from settlement.orders.models import Order, OrderKind
+from settlement.orders.models import OPEN, Order, OrderKind
+from settlement.payments.fixing import outstanding
+from settlement.securities.models import Security
+
+
+def placed(security: Security) -> Decimal:
+    """What counts against the authorised nominal: here, elsewhere or about to be placed, but not the issuer's loans."""
+    coming = Order.objects.filter(security=security, kind=OrderKind.PLACEMENT, status__in=OPEN)
+    lent = Operation.objects.filter(security=security, kind=OperationKind.ISSUER_LOAN, status=OperationStatus.OPEN)
+    sums = [rows.aggregate(nominal=Sum("nominal", default=ZERO))["nominal"] for rows in (coming, lent)]
+    return outstanding(security.pk) + away(security=security) + sums[0] - sums[1]
 
 
 @register
@@ -53,6 +69,21 @@ class Place(OrderAction):
         if self.actor.kind == Kind.ISSUER and issuer_id != self.actor.entity_id:
             raise Refusal("forbidden", "An issuer places only its own issues.", at="security")
 
+    def check(self) -> None:
+        super().check()
+        security = self.desk.security(self.security, at="security")
+        if security.foreign_depository_id:
+            raise Refusal("invalid", "Rights held through a foreign depository come only from there.", at="security")
+        if security.authorised is not None and self.nominal > (
+            left := max(security.authorised - placed(security), ZERO)
+        ):
+            raise Refusal(
+                "above_maximum",
+                "Only {nominal} of it is left to place, until it is reopened.",
+                at="nominal",
+                nominal=left,
+            )
+
     def accounts(self) -> list[int]:
         """An issuer places from its main account."""
         return list(Account.objects.filter(code=self.actor.entity_code).values_list("pk", flat=True))
@@ -68,7 +99,11 @@ class Place(OrderAction):
             desk.security(self.security, at="security").issuer,
             desk.account(self.account, at="account"),
         )
-        cash = {"payer_id": desk.cash_holder(subscriber.entity), "payee_id": desk.cash_holder(issuer)}
+        cash: dict[str, Any] = {
+            "from_bucket": Bucket.ISSUED.value,
+            "payer_id": desk.cash_holder(subscriber.entity),
+            "payee_id": desk.cash_holder(issuer),
+        }
         return self.between(
             account_named(issuer.code, at="security"), subscriber, on=self.date, amount=self.amount, **cash
         )

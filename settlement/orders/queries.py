@@ -16,5 +16,5 @@ def visible(actor: Actor) -> QuerySet[Order]:
     seen |= in_sight(actor, entity="receiver_id", account="to_account_id")
     seen |= Q(sender_id=me) & ~Q(deliverer_id=me) & ~Q(receiver_id=me)
     if actor.sees_cash:
-        seen |= (Q(payer_id=me) & ~Q(receiver_id=me)) | (Q(payee_id=me) & ~Q(deliverer_id=me))
+        seen |= (Q(payer_id=me) | Q(payee_id=me)) & ~Q(deliverer_id=me) & ~Q(receiver_id=me)
     return Order.objects.filter(seen)

@@ -29,6 +29,16 @@ class Awaited(models.TextChoices):
     TURN = "turn", _("Its turn")
 
 
+def undisclosed() -> str:
+    return gettext("Undisclosed")
+
+
+def party_name(order: Order, party: Entity, reader: Actor) -> str:
+    """In a blind loan a party is known only to itself, to its own paying agent and to the overseers."""
+    agent = order.payer_id if party.pk == order.paying_party_id else order.payee_id
+    return party.code if not order.blind or reader.oversees or reader.entity_id in (party.pk, agent) else undisclosed()
+
+
 @dataclass(frozen=True)
 class Sight:
     order: Order
@@ -48,7 +58,15 @@ class Sight:
 
     def _account(self, account: Account, party: Entity) -> str:
         is_open = self.knows_terms or self.order.kind == OrderKind.TRANSFER
-        return account.code if is_open or self.reader.sees(entity_id=party.pk, account_id=account.pk) else party.code
+        if is_open or self.reader.sees(entity_id=party.pk, account_id=account.pk):
+            return account.code
+        return party_name(self.order, party, self.reader)
+
+    @property
+    def names(self) -> list[str]:
+        """Of the deliverer and the receiver."""
+        parties = (self.order.deliverer, self.order.receiver)
+        return [party.name if party_name(self.order, party, self.reader) == party.code else "" for party in parties]
 
     @property
     def source(self) -> str:
@@ -71,18 +89,20 @@ class Sight:
 
     @property
     def payer(self) -> str | None:
-        return self._agent(self.order.payer, self.order.receiver_id)
+        return self._agent(self.order.payer, self.order.paying_party_id)
 
     @property
     def payee(self) -> str | None:
-        return self._agent(self.order.payee, self.order.deliverer_id)
+        return self._agent(self.order.payee, self.order.paid_party_id)
 
     @property
     def reference(self) -> str:
-        """In a free transfer each depositor has its own."""
+        """A system's is known to both parties. A party's own is not, and where two halves matched each has one."""
         order, reader = self.order, self.reader
-        is_other_half = order.kind == OrderKind.TRANSFER and not reader.oversees and reader.entity_id != order.sender_id
-        return order.matching_reference if is_other_half else order.reference
+        is_a_partys = order.sender_id in (order.deliverer_id, order.receiver_id)
+        if not is_a_partys or reader.oversees or reader.entity_id == order.sender_id:
+            return order.reference
+        return order.matching_reference if reader.entity_id in order.concerned else ""
 
     @property
     def awaited(self) -> Awaited | None:
@@ -131,7 +151,9 @@ class Sight:
 
     def _lack(self, shortfall: Shortfall) -> str:
         order, slot = self.order, shortfall.slot
-        party = order.receiver if shortfall.party_id == order.receiver_id else order.deliverer
+        party = party_name(
+            order, order.receiver if shortfall.party_id == order.receiver_id else order.deliverer, self.reader
+        )
         if not self._is_own(shortfall):
             text = gettext("Waiting for the cash of %(party)s.")
             return (text if slot.is_cash else gettext("Waiting for the securities of %(party)s.")) % {"party": party}

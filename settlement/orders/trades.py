@@ -1,38 +1,66 @@
 """Trades, which only a trading, registration or clearing system may send (DFV-56 art. 4.8.b and 17)."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from dcv.access import SYSTEMS, Actor, makers
 from dcv.actions.base import register
-from dcv.actions.results import Done
-from dcv.fields import AccountCode, Amount, Choice, Code, Date, Money
+from dcv.fields import AccountCode, Amount, Choice, Code, Date, Money, Percent
 from dcv.money import ZERO
-from dcv.refusals import Refusal
+from dcv.phrases import Phrase
+from dcv.refusals import Refusal, invalid
+from depositors.accounts.models import Account
 from settlement.day import state
-from settlement.orders.intake import Desk, OrderAction, accept
+from settlement.money_market.legs import first_leg
+from settlement.money_market.trades import terms_of
+from settlement.orders.intake import BulkOrderAction
 from settlement.orders.models import Order, OrderKind, Priority
+
+# The fields that only some kinds of trade take.
+EXTRA_FIELDS = {
+    OrderKind.OUTRIGHT: (),
+    OrderKind.EXCHANGE: ("counter_security", "counter_nominal"),
+    OrderKind.REPO: ("final_date", "final_amount"),
+    OrderKind.SIMULTANEOUS: ("final_date", "final_amount"),
+    OrderKind.LOAN: ("final_date", "final_amount", "collateral", "collateral_nominal", "fee", "fee_rate", "rate"),
+}
+EXTRAS = tuple(dict.fromkeys(key for keys in EXTRA_FIELDS.values() for key in keys))
+
+
+class Fee(Money):
+    def check_range(self, value: Decimal) -> None:
+        if value:
+            super().check_range(value)
 
 
 @register
-class SubmitTrade(OrderAction):
+class SubmitTrade(BulkOrderAction):
     name = "trade.submit"
     title = _("Send a trade")
     sentence = _("{kind}: {seller} delivers {nominal} of {security} to {buyer}, for {amount}")
-    help = _("An outright settles against payment, and an exchange against other securities.")
+    help = _("In a securities loan the seller is the lender, and the amount is the cash that backs it.")
     who = makers(*SYSTEMS)
-    concurrent = True
     sides = ("seller", "buyer")
-    kind = Choice(_("Kind"), [OrderKind.OUTRIGHT, OrderKind.EXCHANGE]).otherwise(OrderKind.OUTRIGHT.value)
+    kind = Choice(_("Kind"), list(EXTRA_FIELDS)).otherwise(OrderKind.OUTRIGHT.value)
     seller = AccountCode(_("Seller's account"), lookup="accounts?status=open")
     buyer = AccountCode(_("Buyer's account"), lookup="accounts?status=open")
     security = Code(_("Issue"), lookup="securities")
     nominal = Amount(_("Nominal"))
-    amount = Money(_("Amount"), help=_("What the buyer pays. An exchange may have none.")).optional()
+    amount = Money(
+        _("Amount"), help=_("What the buyer pays. An exchange, or a loan against securities, may have none.")
+    ).optional()
     date = Date(_("Settlement date"), help=_("The business date, if left empty.")).optional()
+    final_date = Date(_("Agreed end")).optional().under(_("For a repo, a simultánea or a loan"))
+    final_amount = Money(_("Final amount")).optional()
+    collateral = Code(_("Backing's issue"), lookup="securities").optional().under(_("For a loan"))
+    collateral_nominal = Amount(_("Backing's nominal")).optional()
+    fee = Fee(_("Fee"), help=_("What the borrower pays at the end. Or give the rates.")).optional()
+    fee_rate = Percent(_("Fee rate"), help=_("Simple, on a year of 365 days.")).optional()
+    rate = Percent(_("Remuneration of cash")).optional()
     counter_security = Code(_("Issue given in return"), lookup="securities").optional().under(_("For an exchange"))
     counter_nominal = Amount(_("Nominal given in return")).optional()
     paying_agent = Code(_("Paying agent"), help=_("The buyer's, if not its usual one.")).optional().under(_("Other"))
@@ -45,6 +73,13 @@ class SubmitTrade(OrderAction):
 
     @classmethod
     def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
+        if stored.get("collateral"):
+            return _(
+                "{kind}: {seller} lends {nominal} of {security} to {buyer} until {final_date}, "
+                "against {collateral_nominal} of {collateral}"
+            )
+        if stored.get("final_date"):
+            return _("{kind}: {seller} delivers {nominal} of {security} to {buyer} for {amount}, until {final_date}")
         if stored.get("kind") != OrderKind.EXCHANGE:
             return cls.sentence
         return _(
@@ -57,11 +92,15 @@ class SubmitTrade(OrderAction):
     def draft(self) -> Order:
         desk = self.desk
         seller, buyer = desk.account(self.seller, at="seller"), desk.account(self.buyer, at="buyer")
+        if stray := [
+            key for key in EXTRAS if self.values[key] is not None and key not in EXTRA_FIELDS[self.order_kind()]
+        ]:
+            raise invalid(dict.fromkeys(stray, Phrase("This kind of trade does not take it.")))
+        if "final_date" in EXTRA_FIELDS[self.order_kind()]:
+            return self._first_leg(seller, buyer)
         terms: dict[str, Any] = {"priority": self.priority, "amount": self.amount or ZERO}
         if self.kind == OrderKind.EXCHANGE:
-            terms |= self._return_leg()
-        elif self.counter_security or self.counter_nominal:
-            raise Refusal("invalid", "Only an exchange has securities in return.", at="counter_security")
+            terms |= self._counter_leg()
         elif not self.amount:
             raise Refusal("invalid", "An outright settles against payment (art. 17). Give the amount.", at="amount")
         if self.amount:
@@ -71,7 +110,17 @@ class SubmitTrade(OrderAction):
             raise Refusal("invalid", "This order moves no cash.", at="paying_agent")
         return self.between(seller, buyer, on=self.date, **terms)
 
-    def _return_leg(self) -> dict[str, Any]:
+    def _first_leg(self, seller: Account, buyer: Account) -> Order:
+        desk, start = self.desk, self.date or self.desk.today.date
+        terms = terms_of(self.values, desk, is_loan=self.kind == OrderKind.LOAN, start=start)
+        terms["buyer_cash_id"] = desk.cash_holder(buyer.entity, self.paying_agent, at="paying_agent")
+        terms["seller_cash_id"] = desk.cash_holder(seller.entity, self.collecting_agent, at="collecting_agent")
+        terms |= {"security": desk.security(self.security, at="security"), "nominal": self.nominal}
+        order = first_leg(self.operation(self.kind, seller, buyer, start, self.values["final_date"], **terms))
+        order.priority = self.priority
+        return order
+
+    def _counter_leg(self) -> dict[str, Any]:
         if not self.counter_security or not self.counter_nominal:
             at = "counter_nominal" if self.counter_security else "counter_security"
             raise Refusal("invalid", "An exchange needs the issue and the nominal given in return.", at=at)
@@ -79,16 +128,3 @@ class SubmitTrade(OrderAction):
             raise Refusal("invalid", "The two issues of an exchange must differ.", at="counter_security")
         other = self.desk.security(self.counter_security, at="counter_security")
         return {"counter_security": other, "counter_nominal": self.counter_nominal}
-
-    @classmethod
-    def run_batch(cls, calls: Sequence[Self]) -> list[Done | Refusal]:
-        desk = Desk(calls)
-        refusals: dict[int, Refusal] = {}
-        for place, call in enumerate(calls):
-            call.desk = desk
-            try:
-                call.vet()
-            except Refusal as refusal:
-                refusals[place] = refusal
-        accept([call.order for place, call in enumerate(calls) if place not in refusals])
-        return [refusals.get(place) or Done(call.order.as_subject) for place, call in enumerate(calls)]

@@ -14,15 +14,14 @@ from dcv.actions.results import Done, Effect
 from dcv.fields import AccountCode, Amount, Choice, Code, Date
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
-from depositors.accounts.lookup import in_sight, is_of, no_such_account, own_account
+from depositors.accounts.lookup import is_of, no_such_account, own_account
 from depositors.accounts.models import Account
 from settlement.day import state
 from settlement.ledger import effects
 from settlement.ledger.moves import ELSEWHERE, Move, Slot
 from settlement.orders.allegements import allege, match
-from settlement.orders.intake import OrderAction, accept
+from settlement.orders.intake import OrderAction, accept, holding_hints
 from settlement.orders.models import Order, OrderKind, OrderStatus, Reason
-from settlement.securities.models import Security
 
 MATCHED_ON = ("from_account_id", "to_account_id", "security_id", "nominal", "reason", "date")
 OWN_OR_OTHER = _("One of yours, or the whole code that the other depositor gave you.")
@@ -46,13 +45,7 @@ class Half(OrderAction):
 
     @classmethod
     def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
-        hints = {}
-        account = Account.objects.filter(in_sight(actor, account="id"), code=values.get("from")).first()
-        if security := Security.objects.filter(code=values.get("security")).first():
-            lot = {"lot": Amount("").show(security.multiple), "least": Amount("").show(security.minimum)}
-            hints["security"] = gettext("In multiples of %(lot)s, from %(least)s.") % lot
-            if account:
-                hints["nominal"] = effects.available(Slot.of(account, security.pk))
+        hints = holding_hints(actor, values, account="from")
         other = "to" if cls.own_side == "from" else "from"
         if other in values and not is_of(values[other], actor):
             hints[other] = gettext("Another depositor's account: it must enter the same terms before the close.")

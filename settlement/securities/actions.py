@@ -11,17 +11,19 @@ from stdnum.exceptions import InvalidChecksum, ValidationError
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Effect, created
-from dcv.fields import AccountCode, Amount, Choice, Code, Date, Percent, Text
+from dcv.fields import AccountCode, Amount, Choice, Code, Date, Flag, Percent, Text
 from dcv.refusals import Refusal
 from depositors.accounts.lookup import account_named, require_open
 from depositors.accounts.models import Account
 from depositors.entities.lookup import entity_named
 from depositors.entities.models import Entity
-from settlement.day import state
 from settlement.ledger import effects
-from settlement.ledger.models import Bucket, PostingKind
+from settlement.ledger.models import PostingKind
 from settlement.ledger.moves import Move, Slot
-from settlement.securities.lookup import security_named
+from settlement.links.lookup import depository_named
+from settlement.links.models import Depository
+from settlement.payments import schedule
+from settlement.securities.lookup import live_security, security_named, source_of
 from settlement.securities.models import Security, Unit
 
 
@@ -48,11 +50,21 @@ class RegisterIssue(Action):
     issuer_code = Code(_("Issuer"), key="issuer", lookup="entities?kind=issuer")
     deed = Text(_("Deed of issue"), help=_("The act that stands for the whole issue."))
     unit = Choice(_("Unit"), Unit).otherwise(Unit.PESO.value).under(_("Terms"))
-    coupon = Percent(_("Coupon"), help=_("A percentage of the nominal, yearly."))
+    coupon = Percent(_("Coupon"), help=_("A percentage of the nominal, yearly. Zero for a zero-coupon issue."))
     issued = Date(_("Issued on"))
     matures = Date(_("Matures on"))
     multiple = Amount(_("Multiple")).otherwise(Decimal(100_000))
     minimum = Amount(_("Minimum")).otherwise(Decimal(500_000))
+    authorised = Amount(_("Authorised nominal"), help=_("Leave it empty for no limit.")).optional()
+    foreign_depository = Code(
+        _("Held through"), lookup="depositories", help=_("Only for rights in securities deposited abroad (art. 3.2).")
+    ).optional()
+    redeemable = Flag(_("Its deed allows early redemption and withdrawal"))
+    transferable = Flag(_("Its deed lets it move to another depository"))
+
+    @cached_property
+    def abroad(self) -> Depository | None:
+        return depository_named(self.foreign_depository, at="foreign_depository") if self.foreign_depository else None
 
     def check(self) -> None:
         if Security.objects.filter(code=self.code).exists():
@@ -64,9 +76,14 @@ class RegisterIssue(Action):
         if self.minimum < self.multiple:
             raise Refusal("invalid", "The minimum cannot be less than the multiple.", at="minimum")
         entity_named(self.issuer_code, at="issuer", kind=Kind.ISSUER)
+        if self.abroad and not self.abroad.is_foreign:
+            raise Refusal("invalid", "That depository is not abroad.", at="foreign_depository")
 
     def run(self) -> Done:
-        security = Security.objects.create(**{**self.values, "issuer": Entity.objects.get(code=self.issuer_code)})
+        security = Security.objects.create(
+            **{**self.values, "issuer": Entity.objects.get(code=self.issuer_code), "foreign_depository": self.abroad}
+        )
+        schedule.draw_up(security)
         return created(security, *self.values)
 
 
@@ -89,13 +106,11 @@ class DepositHolding(Action):
     @cached_property
     def move(self) -> Move:
         security = security_named(self.security_code, at="security")
-        source = Account.objects.get(code=security.issuer.code)
-        return Move(Slot.of(source, security.pk, Bucket.ISSUED), Slot.of(self.account, security.pk), self.nominal)
+        return Move(source_of(security), Slot.of(self.account, security.pk), self.nominal)
 
     def check(self) -> None:
         require_open(self.account, at="account")
-        if security_named(self.security_code, at="security").matures < state.business_date():
-            raise Refusal("invalid", "This issue has matured.", at="security")
+        live_security(self.security_code, at="security")
 
     def warnings(self) -> list[str]:
         """An old holding may be an odd lot, so it is not refused."""

@@ -1,6 +1,10 @@
 """Finding the issue that a field names."""
 
 from dcv.refusals import Refusal
+from depositors.accounts.models import Account
+from settlement.day import state
+from settlement.ledger.models import Bucket
+from settlement.ledger.moves import Slot
 from settlement.securities.models import Security
 
 
@@ -13,3 +17,15 @@ def security_named(code: str, *, at: str) -> Security:
 
 def no_such_security(code: str, *, at: str) -> Refusal:
     return Refusal("invalid", "No issue {code} is on deposit (art. 4.7.i.b).", at=at, code=code)
+
+
+def live_security(code: str, *, at: str) -> Security:
+    security = security_named(code, at=at)
+    if security.ended_on or security.ends <= state.business_date():
+        raise Refusal("invalid", "This issue has matured.", at=at)
+    return security
+
+
+def source_of(security: Security) -> Slot:
+    """Where its securities come from, and go back to."""
+    return Slot.of(Account.objects.get(code=security.issuer.code), security.pk, Bucket.ISSUED)

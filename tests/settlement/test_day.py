@@ -29,8 +29,9 @@ def test_the_close_fails_what_is_due_and_tells_parties_system_and_supervisors(ma
 
 
 def test_the_close_first_settles_what_the_worker_had_not_reached(market, settings):
-    settings.SIMULATED_WORK = []
+    settings.DUE_WORK, usual = [], settings.DUE_WORK
     order = market.trade()
+    settings.DUE_WORK = usual
     assert order.status == "accepted"
     market.close()
     assert status_of(order) == "settled"
@@ -62,7 +63,7 @@ def test_after_a_stop_the_timetable_runs_each_missed_day(market):
 def test_a_day_closed_by_hand_stays_closed_and_the_timetable_can_be_turned_off(market):
     market.close()
     assert keep_at(TODAY, time(10)) == (TODAY, False)
-    market.must("DCV", "parameters.set", largest_order=M, automatic=False)
+    market.must("DCV", "parameters.set", automatic=False)
     assert keep_at(TOMORROW, time(10)) == (TODAY, False)
 
 

@@ -90,7 +90,7 @@ def test_a_double_confirmation_has_one_winner(committed, monkeypatch, locked):
 def test_an_annulment_racing_settlement_has_one_winner(committed, monkeypatch, first):
     order = committed.order(door.submit(actor=committed.machine("MEC"), action="trade.submit", values=trade_terms()))
     annul, inside = call(committed.machine("MEC"), "order.annul", order=order.pk), threading.Event()
-    meet_before(monkeypatch, (Annul, "run"), (runner, "_book"))
+    meet_before(monkeypatch, (Annul, "run"), (runner, "book"))
     hold = locks.hold
     monkeypatch.setattr(locks, "hold", lambda **keys: (hold(**keys), inside.set()))
     if first == "annulment":
@@ -105,7 +105,7 @@ def test_an_annulment_racing_settlement_has_one_winner(committed, monkeypatch, f
 def test_without_the_locks_an_annulment_and_a_settlement_collide(committed, monkeypatch):
     order = committed.order(door.submit(actor=committed.machine("MEC"), action="trade.submit", values=trade_terms()))
     monkeypatch.setattr(locks, "hold", no_locks)
-    meet_before(monkeypatch, (Annul, "run"), (runner, "_book"))
+    meet_before(monkeypatch, (Annul, "run"), (runner, "book"))
     results = race(call(committed.machine("MEC"), "order.annul", order=order.pk), runner.settle_all)
     assert sum(isinstance(result, Exception) for result in results) == 1
     assert order.postings.count() == (status_of(order) == "settled")
@@ -115,7 +115,7 @@ def test_two_orders_after_one_balance_have_one_winner(committed, monkeypatch, lo
     systems = [committed.machine(code) for code in ("MEC", "SEN")]
     sent = race(*(call(system, "trade.submit", **trade_terms(amount=300 * M)) for system in systems))
     assert outcomes(sent) == ["executed", "executed"]
-    meet_before(monkeypatch, (runner, "_book"))
+    meet_before(monkeypatch, (runner, "book"))
     results = race(runner.settle_all, runner.settle_all)
     assert sum(isinstance(result, Exception) for result in results) == (0 if locked else 1)
     assert sorted(Order.objects.values_list("status", flat=True)) == ["accepted", "settled"]

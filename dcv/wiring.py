@@ -1,0 +1,139 @@
+"""How the apps are joined together. These are settings: dcv.settings imports them all."""
+
+# What the apps do at each moment, in order. This is how an app has its say in one that it may not be imported by.
+
+AT_OPEN = [
+    "settlement.payments.fixing.fix_due",
+    "settlement.payments.batch.wake",
+    "settlement.money_market.returns.announce",
+    "settlement.lending.top_ups.wake",
+    "settlement.engine.runner.wake",
+]
+AT_CLOSE = [
+    "settlement.lending.matching.expire",
+    "settlement.money_market.returns.release_intraday",
+    "dcv.celery.do_due_work",
+    "settlement.central_bank.parts.settle_parts",
+    "settlement.central_bank.facilities.convert_intraday",
+    "settlement.orders.closing.cancel_unmatched",
+    "settlement.orders.closing.fail_due",
+    "settlement.money_market.defaults.declare",
+    "settlement.money_market.agreements.lapse",
+    "settlement.money_market.returns.report_overdue",
+    "settlement.money_market.defaults.report_overdue",
+]
+AT_CLOSURE_DECLARED = [
+    "settlement.orders.closing.move_due",
+    "settlement.money_market.life.move_due",
+    "settlement.payments.schedule.move_due",
+]
+BEFORE_ACCEPTANCE = [
+    "settlement.orders.controls.parties",
+    "settlement.orders.controls.terms",
+    "settlement.orders.controls.settlement_date",
+    "settlement.money_market.controls.term",
+    "settlement.money_market.controls.backing",
+    "settlement.money_market.controls.limits",
+]
+# These three are given the orders that belong to an operation.
+AFTER_SETTLEMENT = ["settlement.money_market.life.settled"]
+AFTER_ORDERS_END = ["settlement.money_market.life.ended"]
+AFTER_AMENDMENT = ["settlement.money_market.life.amended"]
+BEFORE_REVERSAL = ["settlement.money_market.life.is_no_leg"]
+BEFORE_REDEMPTION = ["settlement.money_market.defaults.close_out_redeemed"]
+AFTER_ENTITLEMENT = ["settlement.money_market.coupons.record"]
+AFTER_PAYMENT = ["settlement.money_market.coupons.value"]
+AFTER_PRICE = [
+    "settlement.payments.batch.wake",
+    "settlement.money_market.defaults.wake",
+    "settlement.lending.top_ups.wake",
+]
+BEFORE_ACCOUNT_CLOSES = [
+    "settlement.ledger.guards.account_is_empty",
+    "settlement.orders.guards.account_has_no_orders",
+    "settlement.money_market.life.account_has_no_operations",
+    "settlement.payments.schedule.account_is_owed_nothing",
+]
+BEFORE_WITHDRAWAL = [
+    "settlement.ledger.guards.cash_is_empty",
+    "settlement.orders.guards.entity_pays_no_orders",
+]
+BEFORE_AGENCY_ENDS = [
+    "settlement.orders.guards.agency_has_no_orders",
+    "settlement.money_market.life.agency_has_no_operations",
+]
+AT_FOUNDING = ["settlement.day.state.found"]
+AFTER_POSTING = ["settlement.payments.batch.wake", "settlement.engine.runner.wake"]
+
+# Work that is found in the database, by name: what does it, and the seconds between sweeps.
+BACKGROUND_WORK = {
+    "settle": ("settlement.engine.runner.settle_all", 5),
+    "payments": ("settlement.payments.batch.pay_due", 5),
+    "returns": ("settlement.money_market.returns.enter_due", 5),
+    "claims": ("settlement.money_market.defaults.value_claims", 60),
+    "demands": ("settlement.lending.matching.fill_waiting", 30),
+    "top_ups": ("settlement.lending.top_ups.call_due", 60),
+    "timetable": ("settlement.day.timetable.keep", 10),
+    "invitations": ("depositors.users.invitations.send_due", 30),
+    "notices": ("depositors.notices.mail.send_due", 30),
+    "sessions": ("depositors.signin.sessions.clear_expired", 3600),
+}
+# The close does this work itself before anything fails. So does the simulator, which has no workers, after each step.
+DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle"]
+WAKE_WORKERS = True
+SIMULATED_STATE = ["depositors.snapshot.read", "settlement.snapshot.read"]
+
+# What the shared code asks of the apps.
+PROVIDERS = {
+    "business_date": "settlement.day.state.business_date",
+    "day": "settlement.day.state.current",
+    "found": "depositors.entities.founding.found",
+    "credential_actor": "depositors.credentials.tokens.authenticate",
+    "founders_links": "depositors.entities.founding.links",
+}
+APP_URLS = ["depositors.signin.urls", "settlement.urls"]
+
+# The menu: each section with its lists. A user sees those that their role may read.
+NAVIGATION = {
+    "work": ["inbox", "requests", "notices"],
+    "settlement": ["orders", "allegements", "positions", "holdings", "cash", "movements", "postings"],
+    "money_market": ["operations", "ladder", "proposals", "claims", "owed-coupons", "facilities", "limits"],
+    "lending": ["loan-offers", "loan-demands", "counterparties"],
+    "issues": ["securities", "payments", "entitlements", "prices", "indices"],
+    "registry": ["accounts", "entities", "agencies", "depositories"],
+    "day": ["days", "runs", "closures", "hours", "parameters"],
+    "control": ["audit", "sent-notices", "users", "credentials"],
+}
+HOME_ACTIONS = [
+    "transfer.deliver",
+    "transfer.receive",
+    "trade.submit",
+    "cash.deposit",
+    "security.place",
+    "price.publish",
+    "central_bank.repo",
+    "user.invite",
+]
+HOME_PANELS = [
+    "settlement.home.DAY",
+    "settlement.home.FIGURES",
+    "settlement.home.FAILED",
+    "dcv.actions.pages.TO_CONFIRM",
+    "dcv.audit.pages.LATEST",
+    "dcv.audit.pages.REFUSALS",
+    "settlement.home.HELD_PAYMENTS",
+    "settlement.home.RUNS",
+    "settlement.home.SHORT",
+    "settlement.home.STUCK",
+    "settlement.home.ALLEGEMENTS",
+    "settlement.home.PROPOSALS",
+    "settlement.home.CLAIMS",
+    "dcv.actions.pages.MINE",
+    "settlement.home.LADDER",
+    "settlement.home.COMING_PAYMENTS",
+    "settlement.home.POSITIONS",
+    "settlement.home.LATEST",
+    "depositors.users.pages.NEED_ATTENTION",
+    "depositors.users.pages.EVERYONE",
+    "depositors.notices.pages.UNREAD",
+]

@@ -1,0 +1,1 @@
+"""Securities loans that the depository arranges, between depositors or from an issuer."""

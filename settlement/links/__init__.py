@@ -1,0 +1,1 @@
+"""Securities that leave for, or come from, another depository."""

@@ -1,0 +1,1 @@
+"""Operations with two legs: repos, simultáneas, securities loans and interbank loans."""

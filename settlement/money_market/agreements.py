@@ -1,0 +1,182 @@
+"""What the two parties may agree during an operation (DFV-56 art. 22.4, 23.4 and 26.2.a.i).
+
+Each enters the same action with the same terms. The first is a proposal, and the second carries it out.
+"""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from dcv import clock, money
+from dcv.access import Actor
+from dcv.actions.base import register
+from dcv.actions.results import Done, Edit
+from dcv.fields import Date, Money
+from dcv.money import ZERO
+from dcv.phrases import Phrase
+from dcv.refusals import Refusal
+from settlement.day import state
+from settlement.money_market import controls, legs, returns, rules
+from settlement.money_market.events import tell
+from settlement.money_market.models import REPOS, Operation, Proposal, ProposalKind, ProposalStatus
+from settlement.money_market.queries import OnOperation
+from settlement.orders.intake import Desk
+from settlement.orders.models import OPEN, Leg
+
+
+class Agreement(OnOperation):
+    kind: ClassVar[ProposalKind]
+
+    def carry_out(self) -> None:
+        raise NotImplementedError
+
+    def run(self) -> Done:
+        operation, me, terms = self.operation, self.actor.entity_id, self.stored()
+        proposals = operation.proposals.filter(status=ProposalStatus.OPEN)
+        other_half = proposals.filter(action=self.name, terms=terms).exclude(proposer_id=me)
+        # A depositor that is on both sides, for two of its accounts, has nobody to wait for.
+        if other_half.update(status=ProposalStatus.AGREED) or operation.seller_id == operation.buyer_id:
+            proposals.update(status=ProposalStatus.LAPSED)
+            self.carry_out()
+        else:
+            proposals.filter(proposer_id=me).update(status=ProposalStatus.LAPSED)
+            operation.proposals.create(
+                proposer_id=me, kind=self.kind, action=self.name, terms=terms, proposed_at=clock.now()
+            )
+            tell(
+                operation,
+                Phrase(
+                    "Operation {number} has a proposal that awaits the other party: {kind}.",
+                    number=operation,
+                    kind=self.kind,
+                ),
+            )
+        return Done(operation.as_subject)
+
+
+def lapse() -> None:
+    Proposal.objects.filter(status=ProposalStatus.OPEN).update(status=ProposalStatus.LAPSED)
+
+
+class NewEnd(Agreement):
+    def check(self) -> None:
+        Desk([]).require_hours(legs.order_kind(self.operation.kind))
+        self.require_running()
+        if self.operation.orders.filter(leg=Leg.TOP_UP, status__in=OPEN).exists():
+            raise Refusal("in_use", "A top-up of this loan has yet to settle.", at="operation")
+
+    def edit(self) -> Edit:
+        raise NotImplementedError
+
+    def carry_out(self) -> None:
+        done = self.edit().save()
+        text = Phrase(
+            "The parties agreed that operation {number} returns on {date}.",
+            number=self.operation,
+            date=self.operation.return_date,
+        )
+        tell(self.operation, text, before=done.before, after=done.after)
+        returns.wake()
+
+
+@register
+class Terminate(NewEnd):
+    name = "operation.terminate"
+    title = _("End it early")
+    sentence = _("End operation {operation} early, on {date}")
+    help = _(
+        "Both parties enter this before the close. It pays the first amount and the agreed yield, pro rata by days."
+    )
+    kind = ProposalKind.TERMINATION
+    date = Date(_("Return date"))
+
+    @classmethod
+    def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
+        return {"date": state.booking_date()}
+
+    def check(self) -> None:
+        super().check()
+        today, operation = state.current(), self.operation
+        if not today.date <= self.date < operation.final_date:
+            raise Refusal("invalid", "Give a date from today, and before the agreed end.", at="date")
+        if not today.calendar.is_business_day(self.date):
+            raise Refusal("not_business_day", "{date} is not a business day.", at="date", date=self.date)
+
+    def accrued(self, first: Decimal, final: Decimal) -> Decimal:
+        return rules.accrued_until(
+            self.date, first=first, final=final, start=self.operation.date, end=self.operation.final_date
+        )
+
+    def edit(self) -> Edit:
+        operation = self.operation
+        final_amount, fee = self.accrued(operation.amount, operation.final_amount), self.accrued(ZERO, operation.fee)
+        return Edit(operation, final_date=self.date, return_date=self.date, final_amount=final_amount, fee=fee)
+
+    @classmethod
+    def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
+        try:
+            call = cls(actor, {key: values.get(key) for key in cls.fields})
+            call.vet()
+        except Refusal:
+            return {}
+        operation = call.operation
+        due = call.accrued(operation.amount, operation.final_amount or operation.fee)
+        return {"date": gettext("The return would be for %(amount)s.") % {"amount": money.pesos(due)}}
+
+
+@register
+class ChangeTerm(NewEnd):
+    name = "operation.change_term"
+    title = _("Change the term")
+    sentence = _("Let operation {operation} end on {final_date}, for {final_amount}")
+    help = _("Only for a repo. Both parties enter the same before the close.")
+    kind = ProposalKind.TERM
+    final_date = Date(_("Agreed end"))
+    final_amount = Money(_("Final amount"))
+
+    def check(self) -> None:
+        super().check()
+        operation, desk = self.operation, Desk([])
+        if operation.kind not in REPOS:
+            raise Refusal("invalid", "Only a repo's term may be changed. Any other can only end early.", at="operation")
+        if self.final_date < desk.today.date:
+            raise Refusal("invalid", "That day has already passed.", at="final_date")
+        controls.require_term(operation, self.final_date, desk.today.calendar.on_or_after(self.final_date))
+        if self.final_amount > desk.parameters.largest_order:
+            raise Refusal(
+                "above_maximum", "No order may exceed {most}.", at="final_amount", most=desk.parameters.largest_order
+            )
+        if not operation.cleared:
+            controls.take_headroom(operation, self.final_amount - operation.commitment, desk.headroom)
+
+    def edit(self) -> Edit:
+        end = {"final_date": self.final_date, "return_date": state.calendar().on_or_after(self.final_date)}
+        return Edit(self.operation, **end, final_amount=self.final_amount, return_held=False)
+
+    def carry_out(self) -> None:
+        Operation.objects.filter(pk=self.number).update(commitment=self.final_amount)
+        super().carry_out()
+
+
+@register
+class CallReturn(OnOperation):
+    name = "operation.call_return"
+    title = _("Enter the return now")
+    sentence = _("Enter the return of the intraday operation {operation} now")
+    help = _("Otherwise it is entered at the intraday cut-off.")
+
+    def authorize(self) -> None:
+        if self.operation.seller_id != self.actor.entity_id:
+            raise Refusal("forbidden", "Only the seller may ask for this.", at="operation")
+
+    def check(self) -> None:
+        self.require_running()
+        if not self.operation.return_held:
+            raise Refusal("invalid", "This is not an intraday operation.", at="operation")
+
+    def run(self) -> Done:
+        returns.wake()
+        return Edit(self.operation, return_held=False).save()

@@ -1,0 +1,173 @@
+"""A return that fails at the close is a default (DFV-56 art. 22.7, 23.6 and 24.iv.g).
+
+Each side keeps what it has, and one owes the other the difference within five business days.
+"""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Q
+
+from dcv import celery
+from dcv.money import ZERO, centavos
+from dcv.phrases import Phrase
+from dcv.refusals import Refusal
+from settlement.day import state
+from settlement.ledger import posting
+from settlement.ledger.models import Bucket, PostingKind
+from settlement.ledger.moves import Move, Slot
+from settlement.money_market import rules
+from settlement.money_market.events import tell
+from settlement.money_market.models import REPOS, Claim, DebtStatus, Operation, OperationStatus
+from settlement.money_market.returns import cancel_open_orders
+from settlement.orders.closing import end
+from settlement.orders.models import OPEN, Order, OrderStatus
+from settlement.payments.models import Payment
+from settlement.prices.valuation import Valuer
+from settlement.runs import progress
+from settlement.runs.models import RunKind, RunStatus
+
+DAYS_TO_PAY = 5
+
+
+def wake() -> None:
+    celery.wake("claims")
+
+
+def declare() -> None:
+    """After everything due has failed, so that nothing released here settles another order."""
+    failed = Operation.objects.filter(status=OperationStatus.OPEN, return_order__status=OrderStatus.FAILED)
+    today = state.business_date()
+    _close_out(list(failed.order_by("id")), OperationStatus.DEFAULTED, today, Valuer(today))
+
+
+def close_out_redeemed(payment: Payment) -> None:
+    """A closure has pushed an order or a return onto the day that its issue is redeemed.
+
+    Nothing is left to deliver, so the holder is paid and the operation is settled by differences.
+    """
+    security, today = payment.security, state.business_date()
+    why = Phrase("{security} was redeemed before it could settle.", security=security)
+    orders = Order.objects.filter(Q(security=security) | Q(counter_security=security), status__in=OPEN)
+    end([(order, why) for order in orders], OrderStatus.CANCELLED)
+    running = list(Operation.objects.filter(Q(security=security) | Q(collateral=security), status=OperationStatus.OPEN))
+    cancel_open_orders(running, why)
+    _close_out(running, OperationStatus.CLOSED_OUT, today, Valuer(today))
+
+
+def _close_out(operations: Sequence[Operation], status: OperationStatus, today: date, valuer: Valuer) -> None:
+    if not operations:
+        return
+    if drafts := [draft for operation in operations if (draft := _release(operation))]:
+        posting.post(drafts)
+    calendar, due_on = state.calendar(), today
+    for _ in range(DAYS_TO_PAY):
+        due_on = calendar.after(due_on)
+    for operation in operations:
+        operation.status = status
+        operation.save(update_fields=["status"])
+        text = Phrase("Operation {number} ended without its return. Each party keeps what it has.", number=operation)
+        tell(operation, text, grave=True, before={"status": OperationStatus.OPEN.value}, after={"status": status.value})
+        Claim.objects.create(id=operation.pk, operation=operation, arose_on=today, due_on=due_on)
+    _value(Claim.objects.filter(operation__in=operations).order_by("id"), today, valuer)
+
+
+def _release(operation: Operation) -> posting.Draft | None:
+    if operation.collateral_id:
+        account, security, nominal = operation.seller_account, operation.collateral_id, operation.collateral_nominal
+    elif operation.security_id and operation.kind in REPOS:
+        account, security, nominal = operation.buyer_account, operation.security_id, operation.nominal
+    else:
+        return None
+    held = Slot.of(account, security, Bucket.IMMOBILISED if operation.collateral_id else Bucket.REPO)
+    return posting.Draft(kind=PostingKind.RELEASE, moves=[Move(held, Slot.of(account, security), nominal)])
+
+
+def value_claims() -> int:
+    """Those that had to wait for a price of the day of their default."""
+    waiting, valued = Claim.objects.filter(status=DebtStatus.UNVALUED).order_by("id"), 0
+    for day in sorted({claim.arose_on for claim in waiting if _has_prices(claim.operation, Valuer(claim.arose_on))}):
+        with progress.step():
+            valued += _value(waiting.filter(arose_on=day), day, Valuer(day))
+    return valued
+
+
+def _has_prices(operation: Operation, valuer: Valuer) -> bool:
+    try:
+        _values(operation, valuer)
+    except Refusal:
+        return False
+    return True
+
+
+def _values(operation: Operation, valuer: Valuer) -> tuple[Decimal, Decimal]:
+    """Of the securities and of the backing. An issue being redeemed is worth what it pays."""
+    worth = []
+    for security, nominal in (
+        (operation.security, operation.nominal),
+        (operation.collateral, operation.collateral_nominal),
+    ):
+        if security and security.ended_on and security.ended_on <= valuer.day:
+            last = security.payments.get(redemption__gt=0, due_on=security.ends)
+            valuer.assume(security, last.coupon + last.redemption)
+        worth.append(valuer.value(security, nominal) if security else ZERO)
+    return worth[0], worth[1]
+
+
+def _value(claims: Iterable[Claim], day: date, valuer: Valuer) -> int:
+    valued, exceptions = 0, []
+    for claim in claims:
+        try:
+            _work_out(claim, valuer)
+            valued += 1
+        except Refusal as missing:
+            exceptions.append((missing.phrase, claim.as_subject))
+    left = Claim.objects.filter(status=DebtStatus.UNVALUED, arose_on=day).count()
+    status = RunStatus.HELD if left else RunStatus.FINISHED
+    progress.report(RunKind.DEFAULTS, day, more=valued, left=left, status=status, exceptions=exceptions)
+    return valued
+
+
+def _work_out(claim: Claim, valuer: Valuer) -> None:
+    operation = claim.operation
+    securities, collateral = _values(operation, valuer)
+    coupons = [coupon for coupon in operation.coupons.filter(status=DebtStatus.OWED) if not coupon.is_being_paid]
+    to_buyer, to_seller = (
+        sum((c.amount or ZERO for c in coupons if c.seller_owes == side), ZERO) for side in (True, False)
+    )
+    backing = operation.final_amount + collateral - operation.fee
+    difference = rules.difference(
+        backing=backing, securities=securities, owed_to_seller=to_seller, owed_to_buyer=to_buyer
+    )
+    lines = [
+        (Phrase("Final amount"), operation.final_amount),
+        (Phrase("Market value of the backing"), collateral),
+        (Phrase("Fee"), -operation.fee),
+        (Phrase("Market value of the securities"), -securities),
+        (Phrase("Coupons owed to the seller"), -to_seller),
+        (Phrase("Coupons owed to the buyer"), to_buyer),
+    ]
+    claim.workings = [{"label": label.to_json(), "amount": str(centavos(amount))} for label, amount in lines if amount]
+    claim.amount, claim.seller_owes = abs(difference), difference > 0 if difference else None
+    claim.status = DebtStatus.OWED if difference else DebtStatus.PAID
+    claim.save()
+    operation.coupons.filter(pk__in=[coupon.pk for coupon in coupons]).update(status=DebtStatus.NETTED)
+    if difference:
+        side = Phrase("the seller") if claim.seller_owes else Phrase("the buyer")
+        text = Phrase(
+            "In operation {number}, {side} owes the difference by {date}.",
+            number=operation,
+            side=side,
+            date=claim.due_on,
+        )
+        tell(operation, text)
+
+
+def report_overdue() -> None:
+    for claim in Claim.objects.filter(status=DebtStatus.OWED, due_on=state.business_date()).order_by("id"):
+        tell(
+            claim.operation,
+            Phrase("The difference of operation {number} was not paid in time.", number=claim),
+            grave=True,
+        )

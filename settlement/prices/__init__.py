@@ -1,0 +1,1 @@
+"""Daily prices, index values, and the arithmetic of a bond."""

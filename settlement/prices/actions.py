@@ -1,0 +1,135 @@
+"""The operator publishes what its price provider supplies (DFV-56 art. 4.13)."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from dcv import clock, hooks, money
+from dcv.access import Actor, Kind, makers
+from dcv.actions.base import Action, register
+from dcv.actions.results import Done, created
+from dcv.fields import Choice, Code, Date, Figure, Percent
+from dcv.refusals import Refusal
+from settlement.day import state
+from settlement.prices.bonds import Quote
+from settlement.prices.models import Index, IndexValue
+from settlement.prices.valuation import Valuer
+from settlement.securities.lookup import security_named
+from settlement.securities.models import Security
+
+# A move beyond this percentage is more often a slip of the hand than the market.
+STARTLING = 5
+
+
+class Quoting(Action):
+    """One of the three figures of an issue on a date. Publishing and the calculator share it."""
+
+    code = Code(_("Issue"), key="security", lookup="securities")
+    given_date = Date(_("Date"), key="date", help=_("The business date, if left empty.")).optional()
+    dirty = Figure(_("Dirty price"), key="price", help=_("Give just one of the three.")).optional()
+    clean = Figure(_("Clean price")).optional()
+    rate = Percent(_("Yield"), key="yield").optional()
+
+    @cached_property
+    def security(self) -> Security:
+        return security_named(self.code, at="security")
+
+    @cached_property
+    def day(self) -> date:
+        return self.given_date or state.business_date()
+
+    @cached_property
+    def quote(self) -> Quote:
+        return self.work_out()
+
+    def work_out(self) -> Quote:
+        if sum(figure is not None for figure in (self.dirty, self.clean, self.rate)) != 1:
+            raise Refusal("invalid", "Give just one of the dirty price, the clean price and the yield.", at="price")
+        if self.day >= self.security.matures:
+            raise Refusal("invalid", "This issue has matured.", at="date")
+        quote = self.security.bond.quote(self.day, dirty=self.dirty, clean=self.clean, rate=self.rate)
+        if quote.clean <= 0:
+            raise Refusal("invalid", "The dirty price must be more than the accrued interest.", at="price")
+        return quote
+
+
+def describe(quote: Quote) -> str:
+    rate = "—" if quote.rate is None else Percent("").show(quote.rate)
+    figures = {"dirty": money.figure(quote.dirty), "clean": money.figure(quote.clean), "rate": rate}
+    return gettext("Dirty %(dirty)s · clean %(clean)s · yield %(rate)s") % figures
+
+
+def startling(old: Decimal | None, new: Decimal) -> list[str]:
+    if old is None or abs(new - old) * 100 <= old * STARTLING:
+        return []
+    text = gettext("%(new)s is more than %(limit)s per cent away from the last value, %(old)s.")
+    return [text % {"new": money.figure(new), "limit": STARTLING, "old": money.figure(old)}]
+
+
+@register
+class PublishPrice(Quoting):
+    name = "price.publish"
+    title = _("Publish a price")
+    sentence = _("Publish {security} at the dirty price {price}")
+    help = _("Prices are percentages of the nominal. A later one for the same date corrects the earlier.")
+    who = makers(Kind.OPERATOR)
+    batched = True
+
+    @classmethod
+    def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
+        if "clean" in stored:
+            return _("Publish {security} at the clean price {clean}")
+        return _("Publish {security} at the yield {yield}") if "yield" in stored else cls.sentence
+
+    @classmethod
+    def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
+        return {"date": state.business_date()}
+
+    @classmethod
+    def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
+        with suppress(Refusal):
+            call = cls(actor, {key: values[key] for key in cls.fields if key in values})
+            return {key: describe(call.quote) for key in ("price", "clean", "yield") if key in values}
+        return {}
+
+    def check(self) -> None:
+        if self.day > max(state.business_date(), clock.today()):
+            raise Refusal("too_early", "A price is not published before its date.", at="date")
+        self.work_out()
+
+    def warnings(self) -> list[str]:
+        return startling(Valuer(self.day).price(self.security), self.quote.dirty)
+
+    def run(self) -> Done:
+        figures = dict(zip(("dirty_price", "clean_price", "rate"), self.quote, strict=True))
+        price = self.security.prices.create(date=self.day, published_at=clock.now(), **figures)
+        hooks.run("AFTER_PRICE")
+        return created(price, "date", *figures)
+
+
+@register
+class PublishIndex(Action):
+    name = "index.publish"
+    title = _("Publish an index value")
+    sentence = _("Publish the {index} of {date} as {value}")
+    help = _("It may be published ahead. A later one for the same date corrects the earlier, but not what was paid.")
+    who = makers(Kind.OPERATOR)
+    batched = True
+    index = Choice(_("Index"), Index).otherwise(Index.UVR.value)
+    date = Date(_("Date"))
+    value = Figure(_("Value"), places=4, largest=99_999)
+
+    def warnings(self) -> list[str]:
+        return startling(Valuer(self.date).uvr, self.value)
+
+    def run(self) -> Done:
+        value = IndexValue.objects.create(**self.values, published_at=clock.now())
+        hooks.run("AFTER_PRICE")
+        return created(value, *self.values)

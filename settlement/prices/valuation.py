@@ -1,0 +1,51 @@
+"""Market value on a date: nominal x dirty price / 100, times the UVR for a UVR issue (art. 4.13)."""
+
+from datetime import date
+from decimal import ROUND_CEILING, Decimal
+from functools import cached_property
+
+from dcv.refusals import Refusal
+from settlement.prices.models import Index, IndexValue, Price
+from settlement.securities.models import Security, Unit
+
+
+class Valuer:
+    """The latest price and UVR published for the date or before. A missing one is never taken as zero."""
+
+    def __init__(self, day: date) -> None:
+        self.day = day
+        self._prices: dict[int, Decimal | None] = {}
+
+    @cached_property
+    def uvr(self) -> Decimal | None:
+        values = IndexValue.objects.filter(index=Index.UVR, date__lte=self.day).order_by("-date", "-id")
+        return values.values_list("value", flat=True).first()
+
+    def price(self, security: Security) -> Decimal | None:
+        if security.pk not in self._prices:
+            prices = Price.objects.filter(security=security, date__lte=self.day).order_by("-date", "-id")
+            self._prices[security.pk] = prices.values_list("dirty_price", flat=True).first()
+        return self._prices[security.pk]
+
+    def assume(self, security: Security, price: Decimal) -> None:
+        self._prices[security.pk] = price
+
+    def unit(self, security: Security) -> Decimal | None:
+        """Pesos for one unit of nominal."""
+        return self.uvr if security.unit == Unit.UVR else Decimal(1)
+
+    def value(self, security: Security, nominal: Decimal, *, at: str = "") -> Decimal:
+        """Not rounded."""
+        price, unit = self.price(security), self.unit(security)
+        if price is None:
+            raise Refusal(
+                "no_price", "No price of {code} is published for {date} or before.", at=at, code=security, date=self.day
+            )
+        if unit is None:
+            raise Refusal("no_price", "No UVR is published for {date} or before.", at=at, date=self.day)
+        return nominal * price / 100 * unit
+
+    def nominal_for(self, security: Security, value: Decimal, *, at: str = "") -> Decimal:
+        """The least nominal, in whole multiples, that is worth at least `value`."""
+        lots = value / self.value(security, security.multiple, at=at)
+        return lots.to_integral_value(ROUND_CEILING) * security.multiple

@@ -1,0 +1,1 @@
+"""The progress of the batches that workers run."""
