@@ -14,6 +14,8 @@ from redis import RedisError
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dcv.settings")
 
 logger = logging.getLogger(__name__)
+# The kinds of work that this process has called for. A stage, which has no workers, reads and clears it.
+called: set[str] = set()
 app = Celery("dcv")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
@@ -32,6 +34,7 @@ def do_due_work() -> None:
 
 def wake(name: str) -> None:
     """Ask a worker to look for work as soon as this transaction commits."""
+    called.add(name)
     if settings.WAKE_WORKERS:
         transaction.on_commit(partial(_send, name), robust=True)
 

@@ -4,7 +4,8 @@ from datetime import time
 
 from dcv import clock
 from dcv.simulator.stage import made_up_nit, person
-from tests.market import TODAY, TOMORROW, M, trade_terms, transfer_terms
+from tests import money_market as mm
+from tests.market import FRIDAY, TODAY, TOMORROW, M, trade_terms, transfer_terms
 
 CLIENT = {"holder": "Cliente ficticio", "mandate": "contract", "mandate_reference": "M-1", "tax_status": "exempt"}
 CLIENT |= {"withholding": "0"}
@@ -106,7 +107,10 @@ EXAMPLES = {
     ),
     "order.annul": lambda market: ("MEC.maker", {"order": market.waiting_trade().pk}),
     "order.set_priority": lambda market: ("BETA.maker", {"order": market.waiting_trade().pk, "priority": "high"}),
-    "parameters.set": ("DCV.maker", {"largest_order": 5000 * M, "automatic": True}),
+    "parameters.set": (
+        "DCV.maker",
+        {"largest_order": 5000 * M, "automatic": True, "intraday_cut_off": "18:00", "loan_margin": "2.5"},
+    ),
     "posting.reverse": lambda market: ("DCV.maker", {"posting": market.fund("ALFA", M).subject.key, "reason": "Error"}),
     "request.confirm": lambda market: ("ALFA.checker", {"request": pending(market)}),
     "request.reject": lambda market: ("ALFA.checker", {"request": pending(market), "reason": "No"}),
@@ -134,6 +138,86 @@ EXAMPLES = {
         user="ALFA.trader",
     ),
     "user.update": ("ALFA.admin", {"user": "ALFA.trader", "name": "Otro nombre", "email": "otro@alfa.example"}),
+}
+
+
+CROSSING = {"account": "ALFA", "security": "X31", "nominal": M, "depository": "OTRO"}
+
+
+def sent_away(market):
+    mm.link(market)
+    market.must("ALFA", "depository.send", **CROSSING, beneficiary="77")
+
+
+def substitution(market):
+    market.hold("ALFA", "T34", 100 * M)
+    return "ALFA.maker", {"operation": mm.expansion_repo(market).pk, "security": "T34", "nominal": 100 * M}
+
+
+def standing_offer(market):
+    mm.enrol(market, "ALFA")
+    return "ALFA.maker", {"offer": market.must("ALFA", "lending.offer", **mm.OFFER).subject.key}
+
+
+def waiting_demand(market):
+    mm.enrol(market, "ALFA")
+    return "ALFA.maker", {"demand": mm.borrow(market, account="ALFA").pk}
+
+
+EXAMPLES |= {
+    "central_bank.deposit": (
+        "BANREP.maker",
+        {"account": "GAMA", "amount": M, "rate": "9", "final_date": FRIDAY, "award": "S"},
+    ),
+    "central_bank.repo": ("BANREP.maker", mm.EXPANSION),
+    "central_bank.trade": ("BANREP.maker", PLACEMENT | {"side": "buy", "account": "ALFA"}),
+    "claim.pay": lambda market: ("ALFA.maker", {"claim": mm.defaulted(market).pk, "amount": 400_000}),
+    "claim.pay_in_securities": lambda market: (
+        "ALFA.maker",
+        {"operation": mm.defaulted(market).pk, "security": "T30", "nominal": 500_000},
+    ),
+    "coupon.mark_received": lambda market: ("ALFA.maker", {"coupon": mm.owed_coupon(market).pk}),
+    "coupon.pass_on": lambda market: ("GAMA.maker", {"coupon": mm.owed_coupon(market).pk, "amount": 10 * M}),
+    "depository.receive": after(sent_away, "DCV.maker", **CROSSING, advice="A-1"),
+    "depository.register": ("DCV.maker", {"code": "OTRO", "name": "Depósito ficticio", "contract": "C-1"}),
+    "depository.send": after(mm.link, "ALFA.maker", **CROSSING, beneficiary="77"),
+    "facility.cheque_repo": after(mm.open_facilities, "ALFA.maker", **mm.BORROWING, clearing="Canje 1"),
+    "facility.intraday_repo": after(mm.open_facilities, "ALFA.maker", **mm.BORROWING),
+    "facility.set": ("BANREP.maker", {"kind": "intraday_repo", "rate": "0.125", "haircut": "2", "is_offered": True}),
+    "index.publish": ("DCV.maker", {"date": TODAY, "value": "402.123"}),
+    "interbank.submit": (
+        "MEC.maker",
+        {"lender": "GAMA", "borrower": "ALFA", "amount": M, "rate": "9", "final_date": FRIDAY},
+    ),
+    "lending.authorise": ("ALFA.maker", {"counterparty": "GAMA", "authorised": True}),
+    "lending.demand": after(lambda market: mm.enrol(market, "ALFA"), "ALFA.maker", **mm.DEMAND | {"account": "ALFA"}),
+    "lending.enrol": ("ALFA.maker", {"contract": "C-1", "lends": True, "borrows": False}),
+    "lending.offer": after(lambda market: mm.enrol(market, "ALFA"), "ALFA.maker", **mm.OFFER),
+    "lending.withdraw_demand": waiting_demand,
+    "lending.withdraw_offer": standing_offer,
+    "limit.set": ("DCV.maker", {"entity": "ALFA", "ceiling": 500 * M}),
+    "operation.call_return": lambda market: ("ALFA.maker", {"operation": market.two_legs(final_date=TODAY).pk}),
+    "operation.change_term": lambda market: (
+        "ALFA.maker",
+        {"operation": market.two_legs().pk, "final_date": "2026-03-10", "final_amount": 101 * M},
+    ),
+    "operation.substitute": substitution,
+    "operation.terminate": lambda market: ("ALFA.maker", {"operation": market.two_legs().pk, "date": TOMORROW}),
+    "order.settle_part": lambda market: (
+        "BANREP.maker",
+        {"order": mm.expansion_repo(market, nominal=2000 * M).orders.get().pk},
+    ),
+    "price.publish": ("DCV.maker", {"security": "T30", "clean": "98.125"}),
+    "security.redeem_early": after(mm.link, "DCV.maker", security="X31", date=FRIDAY, price="101", order="O-1"),
+    "security.reopen": ("DCV.maker", {"security": "T30", "nominal": 500 * M, "deed": "A-2"}),
+    "security.resume": after(
+        lambda market: market.must("DCV", "security.suspend", security="T30", reason="X"),
+        "DCV.maker",
+        security="T30",
+        reason="Y",
+    ),
+    "security.suspend": ("DCV.maker", {"security": "T30", "reason": "Orden del supervisor"}),
+    "security.withdraw": after(mm.link, "DCV.maker", security="X31", account="ALFA", nominal=M, order="O-1"),
 }
 
 

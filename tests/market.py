@@ -14,6 +14,7 @@ from dcv.simulator.stage import Stage
 
 TODAY = date(2026, 3, 2)
 TOMORROW = date(2026, 3, 3)
+FRIDAY = date(2026, 3, 6)
 MORNING = clock.at(TODAY, time(9))
 M = 1_000_000
 
@@ -41,6 +42,8 @@ class Market(Stage):
         self.register_issue("T34", coupon="7.25", issued="2018-10-18", matures="2034-10-18")
         for account, security, nominal in (("ALFA", "T30", 1000), ("ALFA/ANA", "T30", 50), ("BETA", "T34", 1000)):
             self.hold(account, security, nominal * M)
+        for security in ("T30", "T34"):
+            self.price(security, 100)
         self.fund("BETA", 500 * M)
         self.fund("GAMA", 2000 * M)
         return self
@@ -50,6 +53,28 @@ class Market(Stage):
 
     def fund(self, entity, amount):
         return self.must("DCV", "cash.deposit", entity=entity, amount=amount)
+
+    def price(self, security, dirty):
+        return self.must("DCV", "price.publish", security=security, price=dirty)
+
+    def issue(self, code, *, pays, matures=None, holders=(), **terms):
+        """An issue whose anniversary is `pays`, at par, with a nominal for each holder's account."""
+        first = date.fromisoformat(str(pays))
+        dates = {"issued": first.replace(year=2020), "matures": matures or first.replace(year=2031)}
+        self.register_issue(code, **{"coupon": 10, **dates} | terms)
+        self.price(code, 100)
+        for account, nominal in dict(holders).items():
+            self.hold(account, code, nominal)
+
+    def two_legs(self, kind="repo", **terms):
+        """ALFA sells to GAMA until Friday, unless the terms say otherwise. Returns the operation."""
+        return self.trade(**two_leg_terms(kind, **terms)).operation
+
+    def both(self, operation, action, **values):
+        """Each party enters the same."""
+        for party in (operation.seller.code, operation.buyer.code):
+            self.must(party, action, operation=operation.pk, **values)
+        operation.refresh_from_db()
 
     def refusal(self, by, action, /, **values):
         """The refusal's code, or None."""
@@ -79,8 +104,8 @@ class Market(Stage):
     def cash(self, entity):
         return Decimal(self.state().get(f"cash.{entity}", 0))
 
-    def holding(self, account, security="T30"):
-        return Decimal(self.state().get(f"holding.{account}.{security}.available", 0))
+    def holding(self, account, security="T30", bucket="available"):
+        return Decimal(self.state().get(f"holding.{account}.{security}.{bucket}", 0))
 
     def close(self):
         self.must("DCV", "day.close", date=self.state()["date"])
@@ -105,6 +130,11 @@ class Market(Stage):
 def trade_terms(**terms):
     usual = {"seller": "ALFA", "buyer": "BETA", "security": "T30", "nominal": 100 * M, "amount": 99 * M}
     return {"reference": next(references), **usual, **terms}
+
+
+def two_leg_terms(kind="repo", **terms):
+    usual = {"kind": kind, "buyer": "GAMA", "amount": 100 * M, "final_amount": 100_400_000, "final_date": FRIDAY}
+    return trade_terms(**usual | terms)
 
 
 def transfer_terms(source="ALFA", target="ALFA/ANA", **terms):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date, time, timedelta
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth import get_user_model
 from stdnum.co import nit
 
@@ -90,8 +91,7 @@ class Stage:
                 answer = replace(answer, request_id=number)
         except Refusal as refusal:
             answer = Answer("refused", refusal=refusal)
-        # A change of users gives the workers nothing to do, and setting up a market is mostly those.
-        if not answer.refusal and ACTIONS[action].checker_role != Role.ADMIN:
+        if celery.called.intersection(settings.DUE_WORK):
             self.catch_up()
         return answer
 
@@ -105,6 +105,7 @@ class Stage:
     def catch_up(self) -> None:
         """Do here and now what the workers would."""
         celery.do_due_work()
+        celery.called.clear()
 
     def _cast(self, by: str, action: str, values: Mapping[str, object]) -> tuple[Actor, str]:
         if "." in by:

@@ -31,7 +31,7 @@ class Demo:
             return json.load(response)
 
     def issue(self):
-        return self.api("securities")["items"][0]["code"]
+        return self.api("securities?q=TFIT")["items"][0]["code"]
 
 
 @pytest.fixture(scope="module")
@@ -124,6 +124,33 @@ def test_a_trade_from_the_api_waits_for_cash_and_settles_through_the_worker(demo
     assert demo.api(f"orders/{number}")["status"] == "settled"
 
 
+def test_a_bank_follows_a_repo_to_its_return_and_sees_next_months_coupons(demo, as_user):
+    today = demo.api("orders?today=true")["items"][0]["date"]
+    repo = {"kind": "repo", "seller": "ALFA", "buyer": "BETA", "security": demo.issue(), "nominal": "1000000000"}
+    repo |= {"amount": "900000000", "final_amount": "900100000", "final_date": today, "reference": "B-3"}
+    maker = as_user("ALFA.maker")
+    maker.goto(f"/orders/{demo.api('actions/trade.submit', repo)['subject']['key']}/")
+    maker.get_by_role("link", name=re.compile(r"^Operation \d+")).click()
+    expect(maker.get_by_role("heading", level=1)).to_contain_text("Running")
+    page = maker.url
+    maker.get_by_role("link", name="Enter the return now").click()
+    maker.get_by_role("button", name="Send for confirmation").click()
+    maker.wait_for_url("**/requests/*/")
+    checker = as_user("ALFA.checker")
+    checker.goto(maker.url)
+    maker.goto(page)
+    checker.get_by_role("button", name="Confirm").click()
+    expect(maker.get_by_role("heading", level=1)).to_contain_text("Returned")
+    expect(maker.get_by_role("row").filter(has_text="900,100,000.00")).to_contain_text("Settled")
+
+    maker.get_by_text("Issues and payments").click()
+    maker.get_by_role("link", name="Payment calendar").click()
+    maker.get_by_role("row").filter(has_text="FICT-MES").first.get_by_role("link").click()
+    expect(maker.get_by_role("row").filter(has_text="ALFA/LUIS")).to_contain_text("$ 6,144,000.00")
+    maker.goto(f"/securities/{demo.issue()}/")
+    assert maker.evaluate("Chart.getChart('chart').data.labels.length") > 10
+
+
 def test_a_checker_reviews_and_confirms_several_at_once(as_user):
     checker = as_user("ALFA.checker")
     checker.goto("/inbox/")
@@ -165,7 +192,7 @@ def test_back_after_signing_out_shows_no_balances(as_user):
 @pytest.mark.parametrize(
     ("user", "locale", "width", "forms"),
     [
-        ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "account.open"]),
+        ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "lending.demand"]),
         ("ALFA.admin", "es-CO", 390, ["user.invite"]),
         ("SFC.auditor", "en", 390, []),
     ],

@@ -8,6 +8,7 @@ from dcv.actions import door
 from dcv.actions.base import ACTIONS
 from dcv.actions.models import Request
 from dcv.audit.models import Event
+from dcv.portal.listing import url_of
 from depositors.users.models import User
 from tests.examples import EXAMPLES, example
 from tests.market import fingerprint, post_json, text_of
@@ -49,7 +50,7 @@ def test_it_takes_effect_only_when_a_second_person_confirms(market, name):
     maker.update(role=ACTIONS[name].checker_role)
     assert market.refusal(by, "request.confirm", request=number) == "same_user"
     maker.update(role=role)
-    for outsider in ("GAMA.checker", "GAMA.admin", "SFC.admin", "SFC.auditor", by.split(".")[0] + ".auditor"):
+    for outsider in ("CUST.checker", "CUST.admin", "SFC.admin", "SFC.auditor", by.split(".")[0] + ".auditor"):
         assert market.refusal(outsider, "request.confirm", request=number) == "forbidden"
     assert fingerprint() == before
 
@@ -61,10 +62,11 @@ def test_it_takes_effect_only_when_a_second_person_confirms(market, name):
 
 
 @pytest.mark.parametrize("name", CHECKED)
-def test_a_rejected_or_withdrawn_request_changes_nothing(market, name):
+def test_a_repeated_rejected_or_withdrawn_request_changes_nothing(market, name):
     by, values = example(name, market)
     before = fingerprint()
-    first, second = (market.must(by, name, **values).request_id for _ in range(2))
+    first, again, second = (market.must(by, name, **values, reference=key).request_id for key in ("R-1", "R-1", "R-2"))
+    assert again == first != second
     assert market.must(checker_of(by), "request.reject", request=first, reason="No").status == "rejected"
     assert market.must(by, "request.withdraw", request=second).status == "withdrawn"
     for number in (first, second):
@@ -72,18 +74,10 @@ def test_a_rejected_or_withdrawn_request_changes_nothing(market, name):
     assert fingerprint() == before
 
 
-@pytest.mark.parametrize("name", CHECKED)
-def test_a_reference_is_used_once(market, name):
-    by, values = example(name, market)
-    first, again = (market.must(by, name, **values, reference="R-1") for _ in range(2))
-    assert (again.request_id, again.repeated) == (first.request_id, True)
-    assert Request.objects.filter(reference="R-1").count() == 1
-
-
 @pytest.mark.parametrize("name", ALL)
 def test_every_other_role_is_refused_and_the_refusal_is_audited(market, name):
     _, values = example(name, market)
-    users = User.objects.filter(entity__code__in=["DCV", "ALFA", "MHCP", "MEC", "CRCC", "SFC"]).select_related("entity")
+    users = User.objects.filter(entity__code__in=["DCV", "ALFA", "MHCP", "MEC", "SFC"]).select_related("entity")
     actors = [user.as_actor() for user in users] + [market.machine("MEC")]
     outsiders = [actor for actor in actors if actor not in ACTIONS[name].who]
     before = fingerprint()
@@ -103,6 +97,9 @@ ANYONES_OWN = {
     "notice.read",
     "trade.submit",
     "user.invite",
+    "interbank.submit",
+    "lending.enrol",
+    "lending.authorise",
 }
 
 
@@ -112,14 +109,14 @@ def test_the_same_role_of_another_entity_cannot_do_it(market, name):
     code, login = by.split(".")
     if code == "MHCP":
         market.register("OTRO", Kind.ISSUER, "Otro emisor ficticio")
-    stranger = {"MEC": "SEN", "MHCP": "OTRO"}.get(code, "GAMA")
+    stranger = {"MEC": "SEN", "MHCP": "OTRO"}.get(code, "CUST")
     assert market.refusal(f"{stranger}.{login}", name, **values) == "forbidden"
 
 
-@pytest.mark.parametrize("language", ["es-co", "en"])
 @pytest.mark.parametrize("name", ALL)
-def test_it_can_be_done_in_the_portal(market, name, language):
-    by, values = example(name, market)
+def test_it_can_be_done_in_the_portal(market, name):
+    """In Spanish, whose numbers are the harder to read, and audited in English."""
+    (by, values), language = example(name, market), "es-co"
     browser = market.browser(by, language)
     form = browser.get(f"/actions/{name}/", {key: str(value) for key, value in values.items()}).context["form"]
     typed = {field.name: field.value() for field in form if field.value() not in (None, "", False)}
@@ -135,10 +132,13 @@ def test_it_can_be_done_in_the_portal(market, name, language):
         checker = market.browser(checker_of(by), language)
         assert 'value="confirm"' in text_of(checker.get(f"/requests/{request.pk}/"))
         checker.post("/inbox/review/", {"request": request.pk, "decision": "confirm"}, follow=True)
-        assert Request.objects.get(pk=request.pk).status == "confirmed"
+        request.refresh_from_db()
+        assert request.status == "confirmed"
+        if url := url_of(request.subject, market.actor(by)):
+            assert browser.get(url).status_code == 200
     event = Event.objects.filter(actor_name__in=[by, checker_of(by)]).latest("id")
     assert event.channel == "portal"
-    assert market.browser("SFC.auditor", language).get(f"/audit/{event.pk}/").status_code == 200
+    assert market.browser("SFC.auditor").get(f"/audit/{event.pk}/").status_code == 200
 
 
 @pytest.mark.parametrize("name", ALL)

@@ -13,7 +13,9 @@ from django.urls import URLResolver, get_resolver, reverse
 from dcv.actions.base import ACTIONS
 from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import person
-from tests.market import M, body_of, text_of, transfer_terms
+from settlement.payments.models import Payment
+from tests import money_market as mm
+from tests.market import TODAY, TOMORROW, M, body_of, text_of, transfer_terms
 
 PUBLIC = {"sign-in", "second-factor", "forgot", "set-password", "sign-out", "language"}
 PUBLIC |= {"api:openapi-json", "api:openapi-view", "api:api-root"}
@@ -49,7 +51,29 @@ def busy(market):
     """ALFA has private business of every kind, some of it with BETA. Returns the latest keys of each list."""
     market.open_client("ALFA", "RESERVADO", holder="Persona Reservada", document_number="987650001")
     market.hold("ALFA/RESERVADO", "T30", 777_700_000)
-    market.fund("ALFA", 31_313_131)
+    # Yesterday's business: a coupon paid and owed, a default, a loan, and securities sent to another depository.
+    market.issue("C31", pays=TOMORROW, holders={"ALFA/RESERVADO": 3 * M}, transferable=True)
+    market.fund("MHCP", M)
+    little = {"seller": "ALFA/RESERVADO", "buyer": "BETA", "security": "C31", "nominal": M, "amount": M}
+    running = market.two_legs("simultaneous", **little, final_amount=M + 400)
+    market.two_legs(**little, final_amount=9 * M, final_date=TODAY)
+    mm.enrol(market, "ALFA", "BETA")
+    market.must("ALFA", "lending.offer", **mm.OFFER | {"account": "ALFA/RESERVADO"})
+    market.advance(TOMORROW)
+    mm.borrow(market, account="ALFA/RESERVADO", security="T34")
+    market.must("ALFA", "operation.terminate", operation=running.pk, date=TOMORROW)
+    market.must("DCV", "depository.register", code="OTRO", name="Depósito ficticio", contract="C-1")
+    market.must(
+        "ALFA",
+        "depository.send",
+        account="ALFA/RESERVADO",
+        security="C31",
+        nominal=M,
+        depository="OTRO",
+        beneficiary="REF-INTERNA",
+    )
+    market.must("DCV", "limit.set", entity="ALFA", ceiling=31_313_131)
+    market.fund("ALFA", 31_313_131 - market.cash("ALFA"))
     market.must("ALFA", "user.invite", role="maker", **person("ALFA", "sigiloso"))
     market.must("ALFA", "credential.issue", name="RESERVADO")
     market.trade(seller="ALFA/RESERVADO", nominal=M, amount=M)
@@ -70,6 +94,7 @@ def busy(market):
             everything = listing(market.actor("SFC.auditor"))
             rows = everything.model.objects.order_by("-pk")[: {"audit": 20, "requests": 10, "orders": 9}.get(name, 4)]
             keys[name] = [everything.key_of(row) for row in rows]
+    keys["payments"] = [str(pk) for pk in Payment.objects.order_by("pays_on").values_list("pk", flat=True)[:2]]
     for name in ("entities", "cash"):
         keys[name] = ["ALFA", "BETA", "FIDU", "DCV"]
     return keys
@@ -77,7 +102,7 @@ def busy(market):
 
 def everything_read_by(client, keys):
     """Each readable route's reply, with every list also exported, searched and asked for suggestions."""
-    for name in ROUTES.keys() - PUBLIC - {"preview"}:
+    for name in ROUTES.keys() - PUBLIC - {"preview", "action"}:
         if name.startswith("api:") and not name.endswith((".list", ".get")):
             continue
         for url in urls_of(name, keys):

@@ -59,7 +59,9 @@ def test_batches_of_any_size_give_what_the_rule_gives(market, monkeypatch, seed)
         terms = {"security": dice.choice(["T30", "T34"]), "nominal": dice.randint(1, 6) * 100 * M}
         terms |= {"amount": dice.randint(1, 9) * 100 * M, "priority": dice.choice(["high", "normal", "normal"])}
         items.append(trade_terms(seller=seller, buyer=buyer, **terms))
-    balances = Counter({key: Decimal(value) for key, value in market.state().items() if key != "date"})
+    balances = Counter(
+        {key: Decimal(value) for key, value in market.state().items() if key.startswith(("cash", "holding"))}
+    )
     queue = sorted(items, key=lambda item: item["priority"] != "high")
     legs = [
         [
@@ -75,7 +77,9 @@ def test_batches_of_any_size_give_what_the_rule_gives(market, monkeypatch, seed)
     assert (
         list(Posting.objects.exclude(order=None).order_by("id").values_list("order__reference", flat=True)) == expected
     )
-    assert {key: Decimal(value) for key, value in market.state().items() if key != "date"} == +balances
+    assert {
+        key: Decimal(value) for key, value in market.state().items() if key.startswith(("cash", "holding"))
+    } == +balances
 
 
 def test_a_batch_takes_a_fixed_number_of_queries(market, django_assert_max_num_queries):
