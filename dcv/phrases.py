@@ -59,7 +59,7 @@ def _store(value: object) -> Any:
 def _show(value: Any) -> str:
     match value:
         case {"number": text}:
-            return money.figure(Decimal(text), places=2 if "." in text else 0)
+            return money.figure(Decimal(text), places=max(2, len(text.partition(".")[2])) if "." in text else 0)
         case {"date": text}:
             return show_date(date.fromisoformat(text))
         case {"text": _}:

@@ -25,8 +25,10 @@ AT_CLOSE = [
 AT_CLOSURE_DECLARED = [
     "settlement.orders.closing.move_due",
     "settlement.money_market.life.move_due",
+    "settlement.money_market.defaults.move_due",
     "settlement.payments.schedule.move_due",
 ]
+AT_CLOSURE_CANCELLED = ["settlement.money_market.life.move_back", "settlement.payments.schedule.move_back"]
 BEFORE_ACCEPTANCE = [
     "settlement.orders.controls.parties",
     "settlement.orders.controls.terms",
@@ -35,11 +37,12 @@ BEFORE_ACCEPTANCE = [
     "settlement.money_market.controls.backing",
     "settlement.money_market.controls.limits",
 ]
-# These three are given the orders that belong to an operation.
+# These four are given the orders that belong to an operation.
 AFTER_SETTLEMENT = ["settlement.money_market.life.settled"]
 AFTER_ORDERS_END = ["settlement.money_market.life.ended"]
+BEFORE_CHANGE_OF_PARTY = ["settlement.money_market.controls.incoming_party"]
 AFTER_AMENDMENT = ["settlement.money_market.life.amended"]
-BEFORE_REVERSAL = ["settlement.money_market.life.is_no_leg"]
+BEFORE_REVERSAL = ["settlement.money_market.life.is_no_leg", "settlement.links.guards.has_not_come_back"]
 BEFORE_REDEMPTION = ["settlement.money_market.defaults.close_out_redeemed"]
 AFTER_ENTITLEMENT = ["settlement.money_market.coupons.record"]
 AFTER_PAYMENT = ["settlement.money_market.coupons.value"]

@@ -78,6 +78,7 @@ EXAMPLES = {
     "calendar.cancel_closure": after(closure, "DCV.maker", date="2026-03-18", reason="Aplazado"),
     "calendar.declare_closure": ("DCV.maker", {"date": "2026-03-18", "reason": "Simulacro"}),
     "cash.deposit": ("DCV.maker", {"entity": "ALFA", "amount": "1500.25"}),
+    "cash.remit_tax": after(mm.withheld, "DCV.maker", amount=40_000, note="R-1"),
     "cash.withdraw": ("DCV.maker", {"entity": "BETA", "amount": "1500.25"}),
     "credential.collect": lambda market: ("ALFA.admin", {"credential": credential(market)}),
     "credential.issue": ("ALFA.admin", {"name": "Sistema"}),
@@ -202,6 +203,7 @@ EXAMPLES |= {
         {"operation": market.two_legs().pk, "final_date": "2026-03-10", "final_amount": 101 * M},
     ),
     "operation.substitute": substitution,
+    "operation.drop_proposal": lambda market: ("GAMA.maker", {"operation": mm.proposed(market).pk}),
     "operation.terminate": lambda market: ("ALFA.maker", {"operation": market.two_legs().pk, "date": TOMORROW}),
     "order.settle_part": lambda market: (
         "BANREP.maker",

@@ -64,3 +64,19 @@ def pool_loan(market, **terms):
 def link(market):
     market.must("DCV", "depository.register", code="OTRO", name="Depósito ficticio", contract="C-1")
     market.issue("X31", pays="2026-06-01", holders={"ALFA": 100 * M}, transferable=True, redeemable=True)
+
+
+def withheld(market):
+    """40,000 was withheld from ANA's coupon. It is then tomorrow."""
+    taxed = {"holder": "Cliente ficticio", "mandate": "contract", "mandate_reference": "M-1", "tax_status": "taxpayer"}
+    market.must("ALFA", "account.update", account="ALFA/ANA", withholding=4, **taxed)
+    market.issue("C31", pays=TOMORROW, holders={"ALFA/ANA": 10 * M})
+    market.fund("MHCP", M)
+    market.advance(TOMORROW)
+
+
+def proposed(market):
+    """ALFA has proposed to GAMA that their repo end tomorrow."""
+    operation = market.two_legs()
+    market.must("ALFA", "operation.terminate", operation=operation.pk, date=TOMORROW)
+    return operation

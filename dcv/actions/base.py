@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django_stubs_ext import StrOrPromise
 
 from dcv.access import Actor, Role, Who
-from dcv.actions.results import Done, Edit, Effect
+from dcv.actions.results import Done, Edit, Effect, Fact
 from dcv.fields import Field
 from dcv.phrases import Phrase, readable
 from dcv.refusals import Refusal, invalid
@@ -121,6 +121,10 @@ class Action:
 
     def effects(self, reader: Actor) -> list[Effect]:
         """On the balances that the reader may see."""
+        return []
+
+    def figures(self) -> list[Fact]:
+        """What the fields come to, such as a final amount."""
         return []
 
     def warnings(self) -> list[str]:

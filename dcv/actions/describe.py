@@ -8,30 +8,23 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils import dateformat, timezone
-from django_stubs_ext import StrOrPromise
 
 from dcv.access import Actor
 from dcv.actions.base import ACTIONS, Action, sentence_of
 from dcv.actions.decisions import revive
 from dcv.actions.models import Request, RequestStatus
-from dcv.actions.results import Effect
+from dcv.actions.results import Effect, Fact
 from dcv.audit.differences import differences
 from dcv.fields import Amount, Date, Field
 from dcv.portal.listing import caption_of
 from dcv.refusals import Refusal
 
 
-@dataclass(frozen=True)
-class Fact:
-    label: StrOrPromise
-    value: str
-    note: str = ""
-
-
 @dataclass
 class Description:
     sentence: str
     facts: list[Fact]
+    figures: list[Fact] = field(default_factory=list)
     effects: list[Effect] = field(default_factory=list)
     changes: list[tuple[str, str, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -74,6 +67,7 @@ def of_call(call: Action) -> Description:
         call.authorize()
         if call.actor.operates(call.accounts()):
             description.effects, description.warnings = call.effects(call.actor), call.warnings()
+            description.figures = call.figures()
     return description
 
 
@@ -84,6 +78,7 @@ def of_request(request: Request, reader: Actor) -> Description:
             call = revive(request)
             call.vet()
             description.effects, description.warnings = call.effects(reader), call.warnings()
+            description.figures = call.figures()
             if edit := call.edit():
                 done = edit.foresee()
                 description.changes = differences(done.subject.resource, done.before, done.after)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import models
+from django_stubs_ext import StrOrPromise
 
 from dcv import money
 from dcv.actions.models import Request
@@ -27,6 +28,19 @@ class Done:
     secret: str = ""
     # Set by the actions that decide a request: the trail then tells of that request.
     decided: Request | None = None
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: StrOrPromise
+    value: str
+    note: str = ""
+
+    @classmethod
+    def pesos(cls, label: StrOrPromise, amount: Decimal) -> "Fact":
+        """In figures and in words."""
+        amount = money.centavos(amount)
+        return cls(label, money.pesos(amount), money.in_words(abs(amount)))
 
 
 class Effect:

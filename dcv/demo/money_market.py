@@ -115,7 +115,9 @@ class MoneyMarket:
         values = (
             {"kind": kind, "seller": seller, "buyer": buyer, "final_date": today + timedelta(days=days)} | usual | terms
         )
-        return self.must("MEC", "trade.submit", reference=f"MEC-{kind}-{today:%m%d}-{seller}", **values).subject.key
+        return self.must(
+            "MEC", "trade.submit", reference=f"MEC-{kind[0].upper()}{today:%m%d}-{seller}", **values
+        ).subject.key
 
     def across_a_coupon(self) -> None:
         self.two_legs("simultaneous", "ALFA", "SIGMA", days=40, security="FICT-PESOS")
@@ -177,6 +179,7 @@ class MoneyMarket:
 
     def work_waiting(self) -> None:
         today = self.days[-1]
+        self.must(OPERATOR, "cash.remit_tax", amount=100_000, note="Abono a la declaración de retenciones")
         self.must(
             "ALFA", "facility.intraday_repo", account="ALFA", security=self.third, nominal=2 * BILLION, amount=BILLION
         )

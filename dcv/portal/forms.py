@@ -1,5 +1,6 @@
 """An action's form. It reads what people type, in their language, and never saves."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
@@ -57,6 +58,12 @@ def _typed_number(text: str, kind: Amount) -> Decimal:
     except money.AmbiguousNumberError:
         raise Refusal("invalid", "This could be read in two ways. Type it as in {example}.", example=example) from None
     except ValueError:
+        if not kind.grouped and re.fullmatch(r"[0-9]+([.,][0-9]+){2,}", text.strip()):
+            raise Refusal(
+                "invalid",
+                "Leave out the thousands marks, as in {example}.",
+                example="1234,5" if money.in_spanish() else "1234.5",
+            ) from None
         raise Refusal("invalid", "Type a positive number, as in {example}.", example=example) from None
 
 

@@ -31,7 +31,6 @@ LOOKS = {
         "open",
         "covered",
         "paid",
-        "returned",
         "finished",
         "filled",
         "agreed",
@@ -53,6 +52,7 @@ LOOKS = {
     ),
     ("waiting", "arrows-exchange"): ("unmatched",),
     ("bad", "alert-triangle"): ("failed", "refused", "rejected", "short", "defaulted", "held", "suspended"),
+    ("plain", "circle-check"): ("returned",),
     ("plain", "calendar"): ("scheduled",),
     ("bad", "lock"): ("locked", "locked_out"),
 }

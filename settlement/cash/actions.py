@@ -64,3 +64,32 @@ class Withdraw(CashAction):
     title = _("Withdraw cash")
     sentence = _("Debit {amount} from the cash account of {entity}")
     kind = PostingKind.CASH_WITHDRAWAL
+
+
+@register
+class RemitTax(Action):
+    name = "cash.remit_tax"
+    title = _("Remit withheld tax")
+    sentence = _("Remit {amount} of the tax withheld: {note}")
+    help = _("It leaves through the payment system, for the tax authority.")
+    who = makers(Kind.OPERATOR)
+    amount = Money(_("Amount"))
+    note = Text(_("Note"), help=_("Such as the payment system's reference."))
+
+    @classmethod
+    def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
+        return {"amount": effects.available(Slot(actor.entity_id, bucket=Bucket.TAX.value))}
+
+    @property
+    def move(self) -> Move:
+        held, outside = (Slot(self.actor.entity_id, bucket=bucket.value) for bucket in (Bucket.TAX, Bucket.EXTERNAL))
+        return Move(held, outside, self.amount)
+
+    def check(self) -> None:
+        effects.require_cover([self.move], at="amount")
+
+    def effects(self, reader: Actor) -> list[Effect]:
+        return effects.of([self.move], reader)
+
+    def run(self) -> Done:
+        return effects.book(self, PostingKind.TAX_REMITTANCE, [self.move], note=self.note)

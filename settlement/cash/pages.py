@@ -94,7 +94,7 @@ class Cash(Listing):
     order = ("code",)
     live = True
     empty = _("There is no cash account that you may see. A paying agent's account is its own.")
-    actions = ("cash.deposit", "cash.withdraw")
+    actions = ("cash.deposit", "cash.withdraw", "cash.remit_tax")
     template = "settlement/cash.html"
     columns = (
         Column("entity", Code(_("Entity")), "code", sort="code"),
@@ -153,7 +153,7 @@ class Cash(Listing):
         }
 
     def offers(self, row: Entity) -> list[Offer]:
-        return [Offer(name, {"entity": row.code}) for name in self.actions]
+        return [Offer(name, {"entity": row.code}) for name in ("cash.deposit", "cash.withdraw")]
 
 
 def _running(lines: list[Any], flows: list[Decimal], start: Decimal) -> list[tuple[Any, Decimal]]:

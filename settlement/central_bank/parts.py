@@ -6,16 +6,19 @@ The part that the balances allow becomes an order, and an operation, of its own.
 from copy import copy
 from decimal import Decimal
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dcv import celery
 from dcv.access import CENTRAL_BANK, Actor, Kind, makers
 from dcv.actions.base import register
-from dcv.actions.results import Done, Edit, Effect
+from dcv.actions.results import Done, Edit, Effect, Fact
 from dcv.audit import trail
 from dcv.money import centavos
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
+from depositors.notices.models import Topic
+from depositors.notices.sending import Letter, notify
 from settlement.day import state
 from settlement.engine import runner
 from settlement.ledger import effects, posting
@@ -41,15 +44,18 @@ def part_of(order: Order) -> Order | None:
     held = posting.balances(needs(legs.moves(order)))
     cash = next((amount for slot, amount in held.items() if slot.is_cash), order.amount)
     part = copy(order)
+    part.parent = order
     if order.security is None:
         part.amount = min(cash, order.amount)
         return part if 0 < part.amount < order.amount else None
     securities = next(amount for slot, amount in held.items() if not slot.is_cash)
-    part.nominal = rules.largest_part(
-        nominal=order.nominal, amount=order.amount, multiple=order.security.multiple, securities=securities, cash=cash
-    )
+    # Art. 4.11: neither the part nor the rest may be below the minimum.
+    least, multiple = order.security.minimum, order.security.multiple
+    most = {"securities": min(securities, order.nominal - least), "cash": cash}
+    part.nominal = rules.largest_part(nominal=order.nominal, amount=order.amount, multiple=multiple, **most)
     part.amount = centavos(order.amount * part.nominal / order.nominal)
-    return part if 0 < part.nominal < order.nominal and 0 < part.amount < order.amount else None
+    covered = securities >= order.nominal and cash >= order.amount
+    return part if not covered and part.nominal >= least and 0 < part.amount < order.amount else None
 
 
 def split(order: Order, part: Order) -> None:
@@ -62,6 +68,10 @@ def split(order: Order, part: Order) -> None:
         Edit(part.operation, return_order=part).save()
     runner.book([(part, legs.moves(part))])
     trail.record([events.event(SPLIT, order, data={"part": part.pk}, before=done.before, after=done.after)])
+    text = Phrase(
+        "Part of order {number} settled, as order {part}, for $ {amount}.", number=order, part=part, amount=part.amount
+    )
+    notify([Letter(order.concerned, Topic.ORDER, text, order.as_subject)])
 
 
 def _split_operation(operation: Operation, order: Order, part: Order) -> Operation:
@@ -76,7 +86,11 @@ def _split_operation(operation: Operation, order: Order, part: Order) -> Operati
     child.save(force_insert=True)
     names = ("nominal", "amount", "final_amount", "commitment")
     Edit(operation, **{name: getattr(operation, name) - getattr(child, name) for name in names}).save()
-    tell(operation, Phrase("Part of operation {number} settled, as operation {part}.", number=operation, part=child))
+    tell(
+        operation,
+        Phrase("Part of operation {number} settled, as operation {part}.", number=operation, part=child),
+        notice=False,
+    )
     return child
 
 
@@ -114,6 +128,12 @@ class SettlePart(OnOrder):
     def effects(self, reader: Actor) -> list[Effect]:
         # The size of the part would tell the central bank its counterparty's balance before the fact.
         return effects.of(legs.moves(self.part()), reader) if reader.oversees else []
+
+    def figures(self) -> list[Fact]:
+        label = gettext("Part that settles")
+        if self.actor.oversees:
+            return [Fact.pesos(label, self.part().amount)]
+        return [Fact(label, gettext("It depends on the counterparty's balance, so it is shown only once it settles."))]
 
     def run(self) -> Done:
         split(self.order, self.part())

@@ -1,22 +1,28 @@
 """Only in the central bank's repos may the securities be substituted (DFV-56 art. 22, paragraph 2)."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import Actor
 from dcv.actions.base import register
-from dcv.actions.results import Done, Effect
+from dcv.actions.results import Done, Effect, Fact
 from dcv.fields import Amount, Code
 from dcv.refusals import Refusal
 from settlement.ledger import effects
-from settlement.money_market import legs
+from settlement.money_market import legs, review
 from settlement.money_market.models import CENTRAL_REPOS
 from settlement.money_market.queries import OnOperation
 from settlement.orders import controls
 from settlement.orders import legs as order_legs
 from settlement.orders.intake import Desk, accept
 from settlement.orders.models import OPEN, Order, OrderKind
+from settlement.securities.models import Security
 
 
 @register
@@ -63,12 +69,33 @@ class Substitute(OnOperation):
                 code=new,
                 date=new.ends,
             )
-        least = desk.valuer.nominal_for(new, desk.valuer.value(old, operation.nominal), at="security")
-        if self.nominal < least:
+        if self.nominal < (least := self.least(old, new)):
             raise Refusal("insufficient_collateral", "The nominal must be at least {least}.", at="nominal", least=least)
 
     def effects(self, reader: Actor) -> list[Effect]:
         return effects.of(order_legs.moves(self.order), reader) if self.operation.security else []
+
+    def figures(self) -> list[Fact]:
+        old, new, valuer = self.operation.security, self.desk.security(self.security, at="security"), self.desk.valuer
+        if old is None:
+            return []
+        return [
+            review.market_value(gettext("Securities that come out"), old, self.operation.nominal, valuer),
+            review.market_value(gettext("Securities that go in"), new, self.nominal, valuer),
+        ]
+
+    @classmethod
+    def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
+        with suppress(Refusal):
+            call = cls(actor, {"operation": values.get("operation"), "security": values.get("security"), "nominal": 1})
+            if old := call.operation.security:
+                least = Amount("").show(call.least(old, call.desk.security(call.security, at="security")))
+                return {"nominal": gettext("At least %(nominal)s.") % {"nominal": least}}
+        return {}
+
+    def least(self, old: Security, new: Security) -> Decimal:
+        valuer = self.desk.valuer
+        return valuer.nominal_for(new, valuer.value(old, self.operation.nominal), at="security")
 
     def run(self) -> Done:
         accept([self.order])

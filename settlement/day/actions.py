@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db.models import Count, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +15,8 @@ from dcv.fields import Date
 from dcv.refusals import Refusal
 from settlement.day import state
 from settlement.day.models import Day, DayStatus
+from settlement.money_market.models import Operation, OperationStatus, Proposal, ProposalStatus
+from settlement.orders.models import OrderKind
 from settlement.orders.pending import failing_orders
 
 
@@ -66,9 +68,28 @@ class Close(DayAction):
             raise Refusal("invalid", "The day {date} is not open.", at="date", date=self.date)
 
     def warnings(self) -> list[str]:
-        due = failing_orders(self.date).aggregate(count=Count("id"), amount=Sum("amount", default=0))
-        text = gettext("Orders still waiting, which will fail: %(count)s, for %(amount)s.")
-        return [text % {"count": due["count"], "amount": money.pesos(due["amount"])}] if due["count"] else []
+        due, divisible = failing_orders(self.date), Q(kind=OrderKind.CENTRAL_BANK)
+        held = Operation.objects.filter(status=OperationStatus.OPEN, return_held=True, return_order=None)
+        lines: list[tuple[QuerySet[Any], str, str]] = [
+            (
+                due.exclude(divisible),
+                "amount",
+                gettext("Orders still waiting, which will fail: %(count)s, for %(amount)s."),
+            ),
+            (
+                due.filter(divisible),
+                "amount",
+                gettext("Central bank orders that settle only as far as they can: %(count)s, for %(amount)s."),
+            ),
+            (held, "final_amount", gettext("Intraday returns that the close will enter: %(count)s, for %(amount)s.")),
+        ]
+        found = []
+        for rows, column, text in lines:
+            if (sums := rows.aggregate(count=Count("id"), total=Sum(column)))["count"]:
+                found.append(text % {"count": sums["count"], "amount": money.pesos(sums["total"])})
+        if count := Proposal.objects.filter(status=ProposalStatus.OPEN).count():
+            found.append(gettext("Proposals that will lapse: %(count)s.") % {"count": count})
+        return found
 
     def run(self) -> Done:
         hooks.run("AT_CLOSE")

@@ -81,7 +81,7 @@ class CancelClosure(Action):
     name = "calendar.cancel_closure"
     title = _("Call off a closure")
     sentence = _("Call off the closure of {date}: {reason}")
-    help = _("Orders that were moved keep their new date.")
+    help = _("Payments and returns move back to it. Other orders that were moved keep their new date.")
     who = makers(Kind.OPERATOR)
     date = Date(_("Date"))
     reason = Text(_("Reason"), help=_("Every participant will read it."))
@@ -102,6 +102,7 @@ class CancelClosure(Action):
     def run(self) -> Done:
         text = Phrase("The depository will open on {date} after all: {reason}", date=self.date, reason=self.reason)
         announce(text, self.closure)
+        hooks.run("AT_CLOSURE_CANCELLED", self.date)
         return Edit(self.closure, cancelled=True).save()
 
 

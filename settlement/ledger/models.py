@@ -37,6 +37,7 @@ class PostingKind(models.TextChoices):
     SETTLEMENT = "settlement", _("Settlement")
     CASH_DEPOSIT = "cash_deposit", _("Cash funding")
     CASH_WITHDRAWAL = "cash_withdrawal", _("Cash withdrawal")
+    TAX_REMITTANCE = "tax_remittance", _("Remittance of tax")
     SECURITY_DEPOSIT = "security_deposit", _("Deposit of securities")
     SECURITY_WITHDRAWAL = "security_withdrawal", _("Withdrawal of securities")
     CROSSING = "crossing", _("Transfer with another depository")

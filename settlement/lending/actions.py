@@ -5,13 +5,13 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from dcv import celery, money
+from dcv import celery
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
-from dcv.actions.results import Done, Edit, created
+from dcv.actions.results import Done, Edit, Effect, Fact, created
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Flag, Number, Percent, Text
 from dcv.money import ZERO
 from dcv.refusals import Refusal
@@ -19,12 +19,14 @@ from depositors.accounts.lookup import in_sight, own_account
 from depositors.accounts.models import Account
 from depositors.entities.lookup import entity_named
 from settlement.day import state
+from settlement.ledger import effects
 from settlement.lending import matching
 from settlement.lending.models import Backing, Counterparty, DemandStatus, Enrolment, LoanDemand, LoanOffer, Mode
 from settlement.money_market import controls as term_controls
-from settlement.orders import controls
+from settlement.money_market import review
+from settlement.orders import controls, legs
 from settlement.orders.intake import Desk, holding_hints
-from settlement.orders.models import OrderKind
+from settlement.orders.models import Order, OrderKind
 from settlement.securities.lookup import live_security
 from settlement.securities.models import Security
 
@@ -34,6 +36,11 @@ LENDERS = makers(Kind.DEPOSITOR, Kind.ISSUER)
 def require_enrolled(actor: Actor, **role: bool) -> None:
     if not Enrolment.objects.filter(entity_id=actor.entity_id, **role).exists():
         raise Refusal("not_enrolled", "Your entity is not enrolled for this side of lending between depositors.")
+
+
+def require_margin(margin: Decimal, mode: str, *, at: str) -> None:
+    if mode != Mode.ISSUER and margin < (least := state.parameters().loan_margin):
+        raise Refusal("invalid", "The margin must be at least {least} per cent.", at=at, least=least)
 
 
 @register
@@ -113,7 +120,7 @@ class OnHolding(Action):
 @register
 class Offer(OnHolding):
     name = "lending.offer"
-    title = _("Offer to lend")
+    title = pgettext_lazy("action", "Offer to lend")
     sentence = _("Offer to lend up to {nominal} of {security} from {account}, at a fee of {fee_rate}")
     help = _("It stands until withdrawn. An issuer lends new securities of its own, which are cancelled on return.")
     who = LENDERS
@@ -130,10 +137,6 @@ class Offer(OnHolding):
     def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
         return holding_hints(actor, values, account="account") if actor.kind == Kind.DEPOSITOR else {}
 
-    @cached_property
-    def least_margin(self) -> Decimal:
-        return ZERO if self.mode == Mode.ISSUER else state.parameters().loan_margin
-
     def authorize(self) -> None:
         is_issuer = self.actor.kind == Kind.ISSUER
         if is_issuer != (self.mode == Mode.ISSUER) or (is_issuer and self.security.issuer_id != self.actor.entity_id):
@@ -147,10 +150,21 @@ class Offer(OnHolding):
         super().check()
         if self.longest > 366:
             raise Refusal("term_too_long", "The term is at most a year.", at="longest")
-        if self.margin is not None and self.margin < self.least_margin:
-            raise Refusal(
-                "invalid", "The margin must be at least {least} per cent.", at="margin", least=self.least_margin
-            )
+        if self.margin is not None:
+            require_margin(self.margin, self.mode, at="margin")
+
+    def warnings(self) -> list[str]:
+        wanted = LoanDemand.objects.filter(
+            status=DemandStatus.OPEN,
+            security=self.security,
+            mode=self.mode,
+            nominal__lte=self.nominal,
+            highest_fee_rate__gte=self.fee_rate,
+        )
+        if self.mode == Mode.ISSUER or not wanted.exclude(entity_id=self.actor.entity_id).exists():
+            return []
+        require_enrolled(self.actor, lends=True)
+        return [gettext("A demand for this issue is waiting, so the securities may be lent at once.")]
 
     def run(self) -> Done:
         terms = self.values | {"account": self.account, "security": self.security}
@@ -173,6 +187,9 @@ class Demand(OnHolding):
     final_date = Date(_("Agreed end"))
     mode = Choice(_("Mode"), Mode, help=_("In a semi-blind loan the parties learn of each other once it is made."))
     highest_fee_rate = Percent(_("Highest fee rate"), help=_("Simple, on a year of 365 days."))
+    highest_margin = Percent(
+        _("Highest margin"), help=_("Backing over market value. The operator's least, if left empty.")
+    ).optional()
     collateral = Code(
         _("Backing's issue"), lookup="securities", help=_("Leave it empty to back it with cash.")
     ).optional()
@@ -181,6 +198,8 @@ class Demand(OnHolding):
     def demand(self) -> LoanDemand:
         collateral = live_security(self.collateral, at="collateral") if self.collateral else None
         terms = self.values | {"account": self.account, "security": self.security, "collateral": collateral}
+        if self.highest_margin is None:
+            terms["highest_margin"] = state.parameters().loan_margin
         return LoanDemand(
             entity_id=self.actor.entity_id, request_id=self.request_id, date=state.business_date(), **terms
         )
@@ -191,6 +210,7 @@ class Demand(OnHolding):
         if self.mode != Mode.ISSUER:
             require_enrolled(self.actor, borrows=True)
         super().check()
+        require_margin(demand.highest_margin, self.mode, at="highest_margin")
         if demand.collateral == demand.security:
             raise Refusal("invalid", "The backing must be another issue.", at="collateral")
         if demand.collateral:
@@ -200,12 +220,27 @@ class Demand(OnHolding):
         for control in (term_controls.term, controls.terms, term_controls.limits):
             control(trial, desk, ("account", "account"))
         if self.mode == Mode.ISSUER and matching.best_loan(demand, Desk([])) is None:
-            raise Refusal("not_offered", "The issuer offers your entity no loan on these terms.")
+            raise Refusal(
+                "not_offered",
+                "No offer of the issuer to your entity fits. Compare its fee, margin, term, backing and free nominal.",
+            )
 
-    def warnings(self) -> list[str]:
-        value = money.centavos(Desk([]).valuer.value(self.security, self.nominal))
-        text = gettext("The backing will be worth %(value)s and the lender's margin on top.")
-        return [text % {"value": money.pesos(value)}]
+    def trial(self) -> Order | None:
+        """An issuer's terms are open to the borrower. Another depositor's are not, until the loan is made."""
+        return matching.best_loan(self.demand, Desk([])) if self.mode == Mode.ISSUER else None
+
+    def effects(self, reader: Actor) -> list[Effect]:
+        return effects.of(legs.moves(order), reader) if (order := self.trial()) else []
+
+    def figures(self) -> list[Fact]:
+        valuer = Desk([]).valuer
+        if (order := self.trial()) and order.operation:
+            return review.figures(order.operation, valuer)
+        most = valuer.value(self.security, self.nominal) * (1 + self.demand.highest_margin / 100)
+        return [
+            review.market_value(gettext("Market value of the securities"), self.security, self.nominal, valuer),
+            Fact.pesos(gettext("Most backing that is taken, as soon as an offer fits"), most),
+        ]
 
     def run(self) -> Done:
         self.demand.save()

@@ -4,7 +4,7 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 
 from dcv import hooks
 from dcv.money import ZERO, centavos
@@ -36,6 +36,7 @@ def _offers_for(demand: LoanDemand) -> QuerySet[Any]:
         mode=demand.mode,
         backing__in=[Backing.EITHER, Backing.SECURITIES if demand.collateral else Backing.CASH],
         fee_rate__lte=demand.highest_fee_rate,
+        margin__lte=demand.highest_margin,
         longest__gte=(demand.final_date - demand.date).days,
         entity__in=trusting.filter(other=demand.entity).values("entity"),
     )
@@ -43,7 +44,11 @@ def _offers_for(demand: LoanDemand) -> QuerySet[Any]:
         offers = offers.filter(
             entity__in=trusting.filter(entity=demand.entity).values("other"), entity__enrolment__lends=True
         )
-    return with_lent(offers).order_by("fee_rate", "id")
+    if demand.mode == Mode.BLIND:
+        # A paying agent would see its client in the cash leg.
+        offers = offers.exclude(entity__paying_agent=demand.entity).exclude(entity=demand.entity.cash_holder_id)
+    cost = F("fee_rate") if demand.collateral else F("fee_rate") - F("rate")
+    return with_lent(offers).order_by(cost, "id")
 
 
 def _can_deliver(offer: Any, nominal: Decimal) -> bool:

@@ -104,6 +104,7 @@ class LoanDemand(Listed):
     # Cash, if there is none.
     collateral = models.ForeignKey(Security, models.PROTECT, null=True, related_name="+", db_index=False)
     highest_fee_rate = models.DecimalField(max_digits=9, decimal_places=6)
+    highest_margin = models.DecimalField(max_digits=9, decimal_places=6)
     operation = models.OneToOneField("settlement.Operation", models.PROTECT, null=True, related_name="+")
 
     class Meta:

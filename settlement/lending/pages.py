@@ -24,7 +24,9 @@ class Anonymous(Listing):
         return self.actor.sees(entity_id=row.entity_id, account_id=row.account_id)
 
     def get_account(self, row: Any) -> str | None:
-        return row.account.code if self.is_own(row) else None
+        return (
+            row.account.code if self.is_own(row) or (isinstance(row, LoanOffer) and row.mode == Mode.ISSUER) else None
+        )
 
     def caption(self, row: Any) -> str:
         return f"{Amount('').show(row.nominal)} {row.security}"
@@ -82,7 +84,8 @@ class LoanOffers(Anonymous):
             return []
         if row.entity_id == self.actor.entity_id:
             return [Offer("lending.withdraw_offer", {"offer": row.pk})]
-        return [Offer("lending.demand", {"security": row.security, "mode": row.mode, "highest_fee_rate": row.fee_rate})]
+        terms = {"highest_fee_rate": row.fee_rate, "highest_margin": row.margin}
+        return [Offer("lending.demand", terms | {"security": row.security, "mode": row.mode})]
 
 
 class DemandFilters(Filters):
@@ -110,6 +113,7 @@ class LoanDemands(Anonymous):
         Column("nominal", Amount(_("Nominal")), sort="nominal"),
         Column("final_date", Date(_("Agreed end"))),
         Column("highest_fee_rate", Percent(_("Highest fee rate"))),
+        Column("highest_margin", Percent(_("Highest margin")), page=False),
         Column("collateral", Code(_("Backing's issue")), "collateral.code", page=False),
         Column("mode", Choice(_("Mode"), Mode)),
         Column("operation", Number(_("Operation")), "operation_id", page=False),

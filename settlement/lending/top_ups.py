@@ -2,8 +2,6 @@
 
 from decimal import Decimal
 
-from django.db.models import Exists, OuterRef
-
 from dcv import celery
 from dcv.money import centavos
 from dcv.phrases import Phrase
@@ -11,8 +9,9 @@ from settlement.day import state
 from settlement.money_market import legs
 from settlement.money_market.events import tell
 from settlement.money_market.models import Operation, OperationKind, OperationStatus
+from settlement.orders.closing import end
 from settlement.orders.intake import accept
-from settlement.orders.models import OPEN, Order
+from settlement.orders.models import OPEN, Leg, Order, OrderStatus
 from settlement.prices.valuation import Valuer
 from settlement.runs import progress
 from settlement.runs.models import RunKind
@@ -34,17 +33,21 @@ def lacking(loan: Operation, valuer: Valuer) -> Decimal | None:
     return valuer.nominal_for(loan.collateral, gap) if loan.collateral else centavos(gap)
 
 
-def _due() -> list[tuple[Operation, Decimal]]:
+def _due() -> list[tuple[Operation, Decimal | None, Order | None]]:
+    """Each loan whose waiting top-up, if it has one, is not what it now lacks."""
     today = state.current()
     if not today.is_open:
         return []
-    busy = Order.objects.filter(operation=OuterRef("pk"), status__in=OPEN).exclude(leg="coupon")
+    waiting = {order.operation_id: order for order in Order.objects.filter(leg=Leg.TOP_UP, status__in=OPEN)}
     loans = Operation.objects.filter(
-        ~Exists(busy), kind=OperationKind.POOL_LOAN, status=OperationStatus.OPEN, return_date__gt=today.date
+        kind=OperationKind.POOL_LOAN, status=OperationStatus.OPEN, return_date__gt=today.date
     )
-    valuer = Valuer(today.date)
-    related = loans.select_related("security", "collateral", "offer").order_by("id")
-    return [(loan, more) for loan in related if (more := lacking(loan, valuer))]
+    valuer, due = Valuer(today.date), []
+    for loan in loans.select_related("security", "collateral", "offer").order_by("id"):
+        more, order = lacking(loan, valuer), waiting.get(loan.pk)
+        if more != (order and (order.amount or order.nominal)):
+            due.append((loan, more, order))
+    return due
 
 
 def call_due() -> int:
@@ -53,8 +56,17 @@ def call_due() -> int:
         return 0
     with progress.step():
         due, today = _due(), state.business_date()
-        accept([legs.top_up(loan, today, more) for loan, more in due])
-        for loan, _ in due:
-            tell(loan, Phrase("Prices have moved: the borrower must top up the backing of loan {number}.", number=loan))
-        progress.report(RunKind.TOP_UPS, today, more=len(due))
+        why = Phrase("A later price changed what the loan lacks.")
+        end([(order, why) for _, _, order in due if order], OrderStatus.CANCELLED)
+        if calls := [(loan, more) for loan, more, _ in due if more]:
+            accept([legs.top_up(loan, today, more) for loan, more in calls])
+            progress.report(RunKind.TOP_UPS, today, more=len(calls))
+        for loan, more in calls:
+            text = Phrase(
+                "Prices have moved. An order was entered for the borrower to add {more} {unit} to loan {number}.",
+                more=more,
+                unit=loan.collateral or "COP",
+                number=loan,
+            )
+            tell(loan, text)
     return len(due)

@@ -158,6 +158,9 @@ class TakeIn(Cross):
 
     def run(self) -> Done:
         text = Phrase(
-            "{security} arrived for you from {depository}.", security=self.security, depository=self.depository
+            "{nominal} of {security} arrived for you from {depository}.",
+            nominal=self.nominal,
+            security=self.security,
+            depository=self.depository,
         )
         return self.cross(self.advice, tell=self.account.entity_id, text=text)

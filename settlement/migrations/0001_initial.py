@@ -316,6 +316,7 @@ class Migration(migrations.Migration):
                     models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Backing's nominal"),
                 ),
                 ("fee", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Fee")),
+                ("topped_up", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
                 ("rate", models.DecimalField(decimal_places=6, max_digits=9, null=True, verbose_name="Rate")),
                 ("fee_rate", models.DecimalField(decimal_places=6, max_digits=9, null=True)),
                 ("commitment", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
@@ -591,6 +592,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "parent",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="parts",
+                        to="settlement.order",
+                    ),
+                ),
+                (
                     "payee",
                     models.ForeignKey(
                         null=True,
@@ -673,6 +684,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigIntegerField(primary_key=True, serialize=False)),
                 ("arose_on", models.DateField()),
                 ("due_on", models.DateField()),
+                ("reported_late", models.BooleanField(default=False)),
                 ("workings", models.JSONField(default=list)),
                 (
                     "operation",
@@ -729,6 +741,7 @@ class Migration(migrations.Migration):
                             ("settlement", "Settlement"),
                             ("cash_deposit", "Cash funding"),
                             ("cash_withdrawal", "Cash withdrawal"),
+                            ("tax_remittance", "Remittance of tax"),
                             ("security_deposit", "Deposit of securities"),
                             ("security_withdrawal", "Withdrawal of securities"),
                             ("crossing", "Transfer with another depository"),
@@ -818,7 +831,12 @@ class Migration(migrations.Migration):
                 (
                     "status",
                     models.CharField(
-                        choices=[("proposed", "Proposed"), ("agreed", "Agreed"), ("lapsed", "Lapsed")],
+                        choices=[
+                            ("proposed", "Proposed"),
+                            ("agreed", "Agreed"),
+                            ("lapsed", "Lapsed"),
+                            ("dropped", "Dropped"),
+                        ],
                         default="proposed",
                     ),
                 ),
@@ -907,6 +925,7 @@ class Migration(migrations.Migration):
                     models.BooleanField(default=False, verbose_name="Its deed lets it move to another depository"),
                 ),
                 ("suspended_on", models.DateField(null=True, verbose_name="Suspended from trading since")),
+                ("suspension_reason", models.CharField(blank=True, verbose_name="Reason")),
                 ("called_on", models.DateField(null=True, verbose_name="Early redemption")),
                 ("ended_on", models.DateField(null=True)),
                 (
@@ -1106,6 +1125,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("highest_fee_rate", models.DecimalField(decimal_places=6, max_digits=9)),
+                ("highest_margin", models.DecimalField(decimal_places=6, max_digits=9)),
                 (
                     "account",
                     models.ForeignKey(
@@ -1418,6 +1438,12 @@ class Migration(migrations.Migration):
             model_name="order",
             index=models.Index(fields=["reference"], name="order_by_reference"),
         ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(
+                condition=models.Q(("parent__isnull", False)), fields=["parent"], name="order_by_parent"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="order",
             constraint=models.CheckConstraint(
@@ -1479,6 +1505,12 @@ class Migration(migrations.Migration):
             model_name="operation",
             constraint=models.CheckConstraint(
                 condition=models.Q(("final_amount", 0), ("fee", 0), _connector="OR"), name="operation_pays_one_way"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="operation",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("fee__gte", 0), ("final_amount__gte", 0)), name="operation_pays_no_negative"
             ),
         ),
         migrations.AddConstraint(

@@ -4,27 +4,33 @@ Each enters the same action with the same terms. The first is a proposal, and th
 """
 
 from collections.abc import Mapping
+from copy import copy
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, ClassVar
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dcv import clock, money
+from dcv import clock
 from dcv.access import Actor
 from dcv.actions.base import register
-from dcv.actions.results import Done, Edit
+from dcv.actions.results import Done, Edit, Effect, Fact
 from dcv.fields import Date, Money
 from dcv.money import ZERO
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from settlement.day import state
-from settlement.money_market import controls, legs, returns, rules
+from settlement.ledger import effects
+from settlement.money_market import controls, legs, returns, review, rules
 from settlement.money_market.events import tell
 from settlement.money_market.models import REPOS, Operation, Proposal, ProposalKind, ProposalStatus
 from settlement.money_market.queries import OnOperation
+from settlement.orders import legs as order_legs
 from settlement.orders.intake import Desk
 from settlement.orders.models import OPEN, Leg
+from settlement.prices.valuation import Valuer
 
 
 class Agreement(OnOperation):
@@ -33,12 +39,23 @@ class Agreement(OnOperation):
     def carry_out(self) -> None:
         raise NotImplementedError
 
+    def other_half(self) -> QuerySet[Proposal]:
+        same = self.operation.proposals.filter(status=ProposalStatus.OPEN, action=self.name, terms=self.stored())
+        return same.exclude(proposer_id=self.actor.entity_id)
+
+    def figures(self) -> list[Fact]:
+        if self.other_half().exists() or self.operation.seller_id == self.operation.buyer_id:
+            return [
+                Fact(gettext("Agreement"), gettext("It accepts the other party's proposal, and takes effect at once."))
+            ]
+        text = gettext("It is only a proposal. Nothing changes unless the other party accepts it before the close.")
+        return [Fact(gettext("Agreement"), text)]
+
     def run(self) -> Done:
         operation, me, terms = self.operation, self.actor.entity_id, self.stored()
         proposals = operation.proposals.filter(status=ProposalStatus.OPEN)
-        other_half = proposals.filter(action=self.name, terms=terms).exclude(proposer_id=me)
         # A depositor that is on both sides, for two of its accounts, has nobody to wait for.
-        if other_half.update(status=ProposalStatus.AGREED) or operation.seller_id == operation.buyer_id:
+        if self.other_half().update(status=ProposalStatus.AGREED) or operation.seller_id == operation.buyer_id:
             proposals.update(status=ProposalStatus.LAPSED)
             self.carry_out()
         else:
@@ -58,7 +75,30 @@ class Agreement(OnOperation):
 
 
 def lapse() -> None:
+    for operation in Operation.objects.filter(proposals__status=ProposalStatus.OPEN).distinct().order_by("id"):
+        tell(operation, Phrase("The proposal on operation {number} lapsed at the close.", number=operation))
     Proposal.objects.filter(status=ProposalStatus.OPEN).update(status=ProposalStatus.LAPSED)
+
+
+@register
+class DropProposals(OnOperation):
+    name = "operation.drop_proposal"
+    title = _("Drop the proposal")
+    sentence = _("Drop what is proposed on operation {operation}")
+    help = _("It withdraws your own proposal, and declines the other party's.")
+
+    @property
+    def proposals(self) -> QuerySet[Proposal]:
+        return self.operation.proposals.filter(status=ProposalStatus.OPEN)
+
+    def check(self) -> None:
+        if not self.proposals.exists():
+            raise Refusal("not_pending", "Nothing is proposed on this operation.", at="operation")
+
+    def run(self) -> Done:
+        self.proposals.update(status=ProposalStatus.DROPPED)
+        tell(self.operation, Phrase("A party dropped the proposal on operation {number}.", number=self.operation))
+        return Done(self.operation.as_subject)
 
 
 class NewEnd(Agreement):
@@ -70,6 +110,21 @@ class NewEnd(Agreement):
 
     def edit(self) -> Edit:
         raise NotImplementedError
+
+    @cached_property
+    def agreed(self) -> Operation:
+        """As it would then be. Not saved."""
+        self.check()
+        operation = copy(self.operation)
+        for name, value in self.edit().new.items():
+            setattr(operation, name, value)
+        return operation
+
+    def figures(self) -> list[Fact]:
+        return super().figures() + review.figures(self.agreed, Valuer(state.business_date()))
+
+    def warnings(self) -> list[str]:
+        return review.warnings(self.agreed, Valuer(state.business_date()))
 
     def carry_out(self) -> None:
         done = self.edit().save()
@@ -115,16 +170,8 @@ class Terminate(NewEnd):
         final_amount, fee = self.accrued(operation.amount, operation.final_amount), self.accrued(ZERO, operation.fee)
         return Edit(operation, final_date=self.date, return_date=self.date, final_amount=final_amount, fee=fee)
 
-    @classmethod
-    def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
-        try:
-            call = cls(actor, {key: values.get(key) for key in cls.fields})
-            call.vet()
-        except Refusal:
-            return {}
-        operation = call.operation
-        due = call.accrued(operation.amount, operation.final_amount or operation.fee)
-        return {"date": gettext("The return would be for %(amount)s.") % {"amount": money.pesos(due)}}
+    def warnings(self) -> list[str]:
+        return []
 
 
 @register
@@ -150,7 +197,10 @@ class ChangeTerm(NewEnd):
                 "above_maximum", "No order may exceed {most}.", at="final_amount", most=desk.parameters.largest_order
             )
         if not operation.cleared:
-            controls.take_headroom(operation, self.final_amount - operation.commitment, desk.headroom)
+            # The other party's limit is tried only on terms that it proposed, or one could search for its headroom.
+            agreed = self.other_half().exists()
+            parties = [p for p in (operation.seller, operation.buyer) if agreed or p.pk == self.actor.entity_id]
+            controls.take_headroom(parties, self.final_amount - operation.commitment, desk.headroom, named=not agreed)
 
     def edit(self) -> Edit:
         end = {"final_date": self.final_date, "return_date": state.calendar().on_or_after(self.final_date)}
@@ -176,6 +226,12 @@ class CallReturn(OnOperation):
         self.require_running()
         if not self.operation.return_held:
             raise Refusal("invalid", "This is not an intraday operation.", at="operation")
+
+    def effects(self, reader: Actor) -> list[Effect]:
+        return effects.of(order_legs.moves(legs.return_leg(self.operation, state.business_date())), reader)
+
+    def figures(self) -> list[Fact]:
+        return review.figures(self.operation, Valuer(state.business_date()))
 
     def run(self) -> Done:
         returns.wake()

@@ -1,7 +1,7 @@
 """The controls on an operation's first leg, beside those of any order. settings.BEFORE_ACCEPTANCE calls them."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -13,6 +13,7 @@ from django.db.models import F, Sum
 from dcv import locks
 from dcv.money import ZERO, centavos
 from dcv.refusals import Refusal
+from depositors.entities.models import Entity
 from settlement.money_market import rules
 from settlement.money_market.models import LIVE, LOANS, Limit, Operation
 from settlement.orders.models import Leg, Order
@@ -29,6 +30,8 @@ def term(order: Order, desk: "Desk", sides: tuple[str, str]) -> None:
     if (operation := _starting(order)) is None:
         return
     require_term(operation, operation.final_date, operation.return_date)
+    if operation.amount and operation.final_amount <= 0:
+        raise Refusal("invalid", "The fee would use up all of the backing.", at="final_date")
     if max(operation.final_amount, operation.fee) > desk.parameters.largest_order:
         raise Refusal(
             "above_maximum", "No order may exceed {most}.", at="final_amount", most=desk.parameters.largest_order
@@ -110,15 +113,23 @@ def limits(order: Order, desk: "Desk", sides: tuple[str, str]) -> None:
         with suppress(Refusal):
             operation.commitment = centavos(desk.valuer.value(operation.security, operation.nominal))
     if not operation.cleared:
-        take_headroom(operation, operation.commitment, desk.headroom)
+        parties = (operation.seller, operation.buyer)
+        take_headroom(parties, operation.commitment, desk.headroom, named=not operation.blind)
 
 
-def take_headroom(operation: Operation, amount: Decimal, left: dict[int, Decimal]) -> None:
-    parties = [party for party in dict.fromkeys((operation.seller, operation.buyer)) if party.pk in left]
-    for party in parties:
+def incoming_party(order: Order, party: Entity) -> None:
+    """An amendment that passes a side to another depositor passes the commitment too."""
+    operation = order.operation
+    if operation and not operation.cleared and party.pk not in (operation.seller_id, operation.buyer_id):
+        take_headroom([party], operation.commitment, headroom(), named=True)
+
+
+def take_headroom(parties: Iterable[Entity], amount: Decimal, left: dict[int, Decimal], *, named: bool) -> None:
+    limited = [party for party in dict.fromkeys(parties) if party.pk in left]
+    for party in limited:
         if amount > max(left[party.pk], ZERO):
-            if operation.blind:
-                raise Refusal("limit_exceeded", "It would take a party past its limit on commitments.")
-            raise Refusal("limit_exceeded", "It would take {code} past its limit on commitments.", code=party)
-    for party in parties:
+            if named:
+                raise Refusal("limit_exceeded", "It would take {code} past its limit on commitments.", code=party)
+            raise Refusal("limit_exceeded", "It would take a party past its limit on commitments.")
+    for party in limited:
         left[party.pk] -= amount

@@ -109,7 +109,11 @@ class Claims(Debts):
 
     def context(self, row: Claim) -> dict[str, Any]:
         workings = [(Phrase.from_json(line["label"]), Decimal(line["amount"])) for line in row.workings]
-        return super().context(row) | {"workings": workings}
+        return super().context(row) | {
+            "workings": workings,
+            "sum": row.amount and (row.amount if row.seller_owes else -row.amount),
+            "proposed": row.operation.proposals.filter(status=ProposalStatus.OPEN).exists(),
+        }
 
     def offers(self, row: Claim) -> list[Offer]:
         offers = (

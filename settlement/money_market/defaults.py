@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Q
+from django.db.models import Q, Value
+from django.db.models.functions import Greatest
 
 from dcv import celery
 from dcv.money import ZERO, centavos
@@ -23,10 +24,12 @@ from settlement.money_market.models import REPOS, Claim, DebtStatus, Operation, 
 from settlement.money_market.returns import cancel_open_orders
 from settlement.orders.closing import end
 from settlement.orders.models import OPEN, Order, OrderStatus
+from settlement.payments.batch import unit_of
 from settlement.payments.models import Payment
 from settlement.prices.valuation import Valuer
 from settlement.runs import progress
 from settlement.runs.models import RunKind, RunStatus
+from settlement.securities.models import Security
 
 DAYS_TO_PAY = 5
 
@@ -61,9 +64,7 @@ def _close_out(operations: Sequence[Operation], status: OperationStatus, today: 
         return
     if drafts := [draft for operation in operations if (draft := _release(operation))]:
         posting.post(drafts)
-    calendar, due_on = state.calendar(), today
-    for _ in range(DAYS_TO_PAY):
-        due_on = calendar.after(due_on)
+    due_on = _deadline(today)
     for operation in operations:
         operation.status = status
         operation.save(update_fields=["status"])
@@ -71,6 +72,20 @@ def _close_out(operations: Sequence[Operation], status: OperationStatus, today: 
         tell(operation, text, grave=True, before={"status": OperationStatus.OPEN.value}, after={"status": status.value})
         Claim.objects.create(id=operation.pk, operation=operation, arose_on=today, due_on=due_on)
     _value(Claim.objects.filter(operation__in=operations).order_by("id"), today, valuer)
+
+
+def _deadline(day: date) -> date:
+    calendar = state.calendar()
+    for _ in range(DAYS_TO_PAY):
+        day = calendar.after(day)
+    return day
+
+
+def move_due(closed: date, later: date) -> None:
+    """A closure takes none of the debtor's five days."""
+    running = Claim.objects.filter(arose_on__lt=closed, due_on__gte=closed).exclude(status=DebtStatus.PAID)
+    for day in set(running.values_list("arose_on", flat=True)):
+        running.filter(arose_on=day).update(due_on=Greatest("due_on", Value(_deadline(day))))
 
 
 def _release(operation: Operation) -> posting.Draft | None:
@@ -102,17 +117,38 @@ def _has_prices(operation: Operation, valuer: Valuer) -> bool:
 
 
 def _values(operation: Operation, valuer: Valuer) -> tuple[Decimal, Decimal]:
-    """Of the securities and of the backing. An issue being redeemed is worth what it pays."""
-    worth = []
-    for security, nominal in (
-        (operation.security, operation.nominal),
-        (operation.collateral, operation.collateral_nominal),
-    ):
-        if security and security.ended_on and security.ended_on <= valuer.day:
-            last = security.payments.get(redemption__gt=0, due_on=security.ends)
-            valuer.assume(security, last.coupon + last.redemption)
-        worth.append(valuer.value(security, nominal) if security else ZERO)
-    return worth[0], worth[1]
+    """Of the securities and of the backing."""
+    return (
+        _worth(operation.security, operation.nominal, valuer),
+        _worth(operation.collateral, operation.collateral_nominal, valuer),
+    )
+
+
+def _worth(security: Security | None, nominal: Decimal, valuer: Valuer) -> Decimal:
+    """An issue being redeemed is worth what it pays."""
+    if security is None:
+        return ZERO
+    if not _is_redeemed(security, valuer.day):
+        return valuer.value(security, nominal)
+    last = security.payments.get(redemption__gt=0, due_on=security.ends)
+    if (unit := unit_of(last)) is None:
+        raise Refusal("no_price", "No UVR is published for {date}.", date=last.due_on)
+    return nominal * (last.coupon + last.redemption) / 100 * unit
+
+
+def _priced(security: Security | None, nominal: Decimal, valuer: Valuer) -> Phrase:
+    """Says where a value came from."""
+    if security is None or _is_redeemed(security, valuer.day):
+        return Phrase("{nominal} of {security}, at what its redemption pays", nominal=nominal, security=str(security))
+    price, day = valuer.quoted(security)
+    what = {"nominal": nominal, "security": security, "price": price, "date": day}
+    if day < valuer.day:
+        return Phrase("{nominal} of {security}, at {price}: the price of {date}, as none was published later", **what)
+    return Phrase("{nominal} of {security}, at {price}: the price of {date}", **what)
+
+
+def _is_redeemed(security: Security, day: date) -> bool:
+    return security.ended_on is not None and security.ended_on <= day
 
 
 def _value(claims: Iterable[Claim], day: date, valuer: Valuer) -> int:
@@ -142,9 +178,9 @@ def _work_out(claim: Claim, valuer: Valuer) -> None:
     )
     lines = [
         (Phrase("Final amount"), operation.final_amount),
-        (Phrase("Market value of the backing"), collateral),
+        (_priced(operation.collateral, operation.collateral_nominal, valuer), collateral),
         (Phrase("Fee"), -operation.fee),
-        (Phrase("Market value of the securities"), -securities),
+        (_priced(operation.security, operation.nominal, valuer), -securities),
         (Phrase("Coupons owed to the seller"), -to_seller),
         (Phrase("Coupons owed to the buyer"), to_buyer),
     ]
@@ -165,9 +201,11 @@ def _work_out(claim: Claim, valuer: Valuer) -> None:
 
 
 def report_overdue() -> None:
-    for claim in Claim.objects.filter(status=DebtStatus.OWED, due_on=state.business_date()).order_by("id"):
+    late = Claim.objects.filter(status=DebtStatus.OWED, due_on__lte=state.business_date(), reported_late=False)
+    for claim in late.order_by("id"):
         tell(
             claim.operation,
             Phrase("The difference of operation {number} was not paid in time.", number=claim),
             grave=True,
         )
+    late.update(reported_late=True)

@@ -32,6 +32,7 @@ def settled(orders: Sequence[Any]) -> None:
             debts.filter(order__in=[order.id for order in by_leg[leg]]).update(status=DebtStatus.PAID)
     for order in by_leg[Leg.TOP_UP]:
         Operation.objects.filter(pk=order.operation_id).update(
+            topped_up=F("topped_up") + order.amount + order.nominal,
             amount=F("amount") + order.amount,
             final_amount=F("final_amount") + order.amount,
             collateral_nominal=F("collateral_nominal") + order.nominal,
@@ -51,10 +52,13 @@ def ended(orders: Sequence[Order]) -> None:
 
 def amended(order: Order) -> None:
     if operation := order.operation:
+        # A loan against securities has no cash in its first leg, so an agent named for its fee stays with its party.
+        if order.payee_id or order.deliverer_id != operation.seller_id:
+            operation.seller_cash_id = order.payee_id or order.deliverer.cash_holder_id
+        if order.payer_id or order.receiver_id != operation.buyer_id:
+            operation.buyer_cash_id = order.payer_id or order.receiver.cash_holder_id
         operation.seller, operation.seller_account = order.deliverer, order.from_account
         operation.buyer, operation.buyer_account = order.receiver, order.to_account
-        operation.seller_cash_id = order.payee_id or order.deliverer.cash_holder_id
-        operation.buyer_cash_id = order.payer_id or order.receiver.cash_holder_id
         operation.save()
 
 
@@ -62,7 +66,12 @@ def move_due(closed: date, later: date) -> None:
     live = Operation.objects.filter(status__in=LIVE)
     live.filter(return_date=closed).update(return_date=later)
     live.filter(date=closed).update(date=later)
-    Claim.objects.filter(due_on=closed).update(due_on=later)
+
+
+def move_back(reopened: date) -> None:
+    """A return falls on the first business day from its agreed end."""
+    moved = Operation.objects.filter(status__in=LIVE, return_order=None, return_date__gt=reopened)
+    moved.filter(date__lte=reopened, final_date__lte=reopened).update(return_date=reopened)
 
 
 def is_no_leg(posting: Posting) -> None:

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -77,6 +79,8 @@ class Operation(Listed):
         _("Backing's nominal"), max_digits=money.DIGITS, decimal_places=2, default=0
     )
     fee = models.DecimalField(_("Fee"), max_digits=money.DIGITS, decimal_places=2, default=0)
+    # What top-ups have added to the amounts above, or to the backing's nominal.
+    topped_up = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
     # As agreed, where the amounts came from rates.
     rate = models.DecimalField(_("Rate"), max_digits=9, decimal_places=6, null=True)
     fee_rate = models.DecimalField(max_digits=9, decimal_places=6, null=True)
@@ -96,6 +100,7 @@ class Operation(Listed):
         constraints = [
             models.CheckConstraint(condition=Q(return_date__gte=F("date")), name="operation_returns_after_start"),
             models.CheckConstraint(condition=Q(final_amount=0) | Q(fee=0), name="operation_pays_one_way"),
+            models.CheckConstraint(condition=Q(final_amount__gte=0, fee__gte=0), name="operation_pays_no_negative"),
         ]
         indexes = [models.Index(fields=["return_date"], condition=Q(status__in=LIVE), name="operation_live")]
 
@@ -105,6 +110,10 @@ class Operation(Listed):
     @property
     def concerned(self) -> list[int]:
         return [self.seller_id, self.buyer_id, self.sender_id]
+
+    @property
+    def first_amount(self) -> Decimal:
+        return self.amount and self.amount - self.topped_up
 
     @property
     def return_status(self) -> str:
@@ -130,6 +139,7 @@ class ProposalStatus(models.TextChoices):
     OPEN = "proposed", _("Proposed")
     AGREED = "agreed", _("Agreed")
     LAPSED = "lapsed", _("Lapsed")
+    DROPPED = "dropped", _("Dropped")
 
 
 class Proposal(models.Model):
@@ -198,6 +208,7 @@ class Claim(Debt):
     operation = models.OneToOneField(Operation, models.PROTECT, related_name="claim")
     arose_on = models.DateField()
     due_on = models.DateField()
+    reported_late = models.BooleanField(default=False)
     # The figures from which it was worked out: a label, as a phrase, and an amount for each.
     workings = models.JSONField(default=list)
 

@@ -18,8 +18,10 @@ from dcv.portal.filters import Filters, by_code, by_number, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
 from dcv.subjects import Subject
 from depositors.accounts.models import Account
+from settlement.central_bank.models import Facility
+from settlement.day import state
 from settlement.lending.models import LoanDemand
-from settlement.money_market import queries
+from settlement.money_market import queries, review
 from settlement.money_market.models import (
     CENTRAL_REPOS,
     LIVE,
@@ -86,7 +88,8 @@ class Operations(Listing):
         Column("buyer", AccountCode(pgettext_lazy("operation", "Buyer"))),
         Column("security", Code(_("Issue")), "security.code"),
         Column("nominal", Amount(_("Nominal")), lambda row: row.nominal or None, sort="nominal"),
-        Column("amount", Money(_("First amount")), lambda row: row.amount or None, page=False),
+        Column("amount", Money(_("First amount")), lambda row: row.first_amount or None, page=False),
+        Column("topped_up", Amount(_("Topped up")), lambda row: row.topped_up or None, page=False),
         Column("final_amount", Money(_("Final amount")), lambda row: row.final_amount or None, sort="final_amount"),
         Column("collateral", Code(_("Backing's issue")), "collateral.code", page=False),
         Column(
@@ -131,6 +134,10 @@ class Operations(Listing):
             "buyer": self.get_buyer(row),
             "reference": self.get_reference(row),
             "is_loan": row.kind in LOANS,
+            "implied_rate": review.implied_rate(row) if row.rate is None else None,
+            "net_yield": row.final_amount - row.amount,
+            "cut_off": state.parameters().intraday_cut_off,
+            "overnight": Facility.objects.filter(kind=OperationKind.OVERNIGHT_REPO, is_offered=True).first(),
             "proposals": Proposals(self.actor).rows().filter(operation=row, status=ProposalStatus.OPEN),
             "timeline": timeline.of_subjects([row.as_subject, *orders], self.actor),
         }
@@ -141,6 +148,8 @@ class Operations(Listing):
             return []
         theirs = row.proposals.filter(status=ProposalStatus.OPEN).exclude(proposer_id=me)
         offers = [Offer(proposal.action, proposal.terms, label=gettext("Agree to the proposal")) for proposal in theirs]
+        if row.proposals.filter(status=ProposalStatus.OPEN).exists():
+            offers.append(Offer("operation.drop_proposal", this))
         if row.status != OperationStatus.OPEN or row.return_order_id:
             return offers
         if not row.return_held:

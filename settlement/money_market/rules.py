@@ -27,6 +27,12 @@ def compounded(amount: Decimal, rate: Decimal, days: int) -> Decimal:
     return centavos(amount * (1 + rate / 100) ** (Decimal(days) / 365))
 
 
+def effective_rate(first: Decimal, final: Decimal, days: int) -> Decimal | None:
+    """The inverse of `compounded`. None where the amounts are too far apart for a rate to mean anything."""
+    growth = (final / first) ** (Decimal(365) / days)
+    return round((growth - 1) * 100, 4) if growth < 100 else None
+
+
 def accrued_until(day: date, *, first: Decimal, final: Decimal, start: date, end: date) -> Decimal:
     """The first amount and the agreed yield, pro rata by calendar days (DFV-56 art. 26.2.a.i)."""
     return centavos(first + (final - first) * max(0, (day - start).days) / (end - start).days)

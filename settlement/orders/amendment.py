@@ -124,6 +124,8 @@ class Amend(OnOrder):
         super().check()
         if not self.changes:
             raise Refusal("invalid", "This would change nothing.")
+        if self.order.operation_id and (party := self.changes.get("deliverer") or self.changes.get("receiver")):
+            hooks.run("BEFORE_CHANGE_OF_PARTY", self.order, party)
 
     def edit(self) -> Edit:
         return Edit(self.order, **self.changes)

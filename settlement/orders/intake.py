@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from dcv import clock, db, hooks
 from dcv.access import Actor, Kind
 from dcv.actions.base import Action
-from dcv.actions.results import Done, Effect
+from dcv.actions.results import Done, Effect, Fact
 from dcv.audit import trail
 from dcv.fields import Amount
 from dcv.refusals import Refusal
@@ -24,6 +24,7 @@ from settlement.day.models import Parameters
 from settlement.engine import runner
 from settlement.ledger import effects
 from settlement.ledger.moves import Slot
+from settlement.money_market import review
 from settlement.money_market.controls import headroom
 from settlement.money_market.legs import new_operation
 from settlement.money_market.models import Operation
@@ -155,6 +156,19 @@ class OrderAction(Action):
 
     def effects(self, reader: Actor) -> list[Effect]:
         return effects.of(legs.moves(self.order), reader)
+
+    def figures(self) -> list[Fact]:
+        order, valuer = self.order, self.desk.valuer
+        if order.operation:
+            return review.figures(order.operation, valuer)
+        if order.security and order.amount:
+            return [
+                review.market_value(gettext("Market value of the securities"), order.security, order.nominal, valuer)
+            ]
+        return []
+
+    def warnings(self) -> list[str]:
+        return review.warnings(self.order.operation, self.desk.valuer) if self.order.operation else []
 
 
 class BulkOrderAction(OrderAction):

@@ -81,6 +81,8 @@ class Order(Listed):
     matching_reference = models.CharField(blank=True)
     operation = models.ForeignKey("settlement.Operation", models.PROTECT, null=True, related_name="orders")
     leg = models.CharField(choices=Leg, blank=True)
+    # The order from which this one was split, to settle in part.
+    parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="parts", db_index=False)
     # Neither party may learn who the other is (art. 24.i.a).
     blind = models.BooleanField(default=False)
 
@@ -141,6 +143,7 @@ class Order(Listed):
             models.Index(fields=["from_account"], condition=Q(status="unmatched"), name="order_unmatched"),
             models.Index(fields=["date", "status"], name="order_by_date"),
             models.Index(fields=["reference"], name="order_by_reference"),
+            models.Index(fields=["parent"], condition=Q(parent__isnull=False), name="order_by_parent"),
         ]
 
     def __str__(self) -> str:

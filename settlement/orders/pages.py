@@ -78,9 +78,10 @@ class Orders(Listing):
         Column("date", Date(_("Date")), sort="date"),
         Column("kind", Choice(_("Kind"), OrderKind), sort="kind", wrap=True, note="leg_name"),
         Column("operation", Number(_("Operation")), "operation_id", page=False),
+        Column("part_of", Number(_("Part of")), "parent_id", page=False),
         Column("leg", Choice(_("Leg"), Leg), page=False),
-        Column("from", AccountCode(_("Delivers")), "sight.source"),
-        Column("to", AccountCode(_("Receives")), "sight.target"),
+        Column("from", AccountCode(_("Delivers")), "sight.giver"),
+        Column("to", AccountCode(_("Receives")), "sight.taker"),
         Column("security", Code(_("Issue")), "security.code", sort="security__code"),
         Column("nominal", Amount(_("Nominal")), lambda row: row.nominal or None, sort="nominal"),
         Column("amount", Money(_("Amount")), lambda row: row.amount or None, sort="amount"),
@@ -127,10 +128,13 @@ class Orders(Listing):
 
     def caption(self, row: Any) -> str:
         what = f"{Amount('').show(row.nominal)} {row.security}" if row.security else Money("").show(row.amount)
-        return f"{row.get_kind_display()} · {what} · {row.sight.source} → {row.sight.target}"
+        return f"{row.get_kind_display()} · {what} · {row.sight.giver} → {row.sight.taker}"
 
     def context(self, row: Any) -> dict[str, Any]:
+        parts = list(row.parts.order_by("id")) if row.kind == OrderKind.CENTRAL_BANK else []
         return {
+            "parts": parts,
+            "ordered": {name: sum(getattr(part, name) for part in (row, *parts)) for name in ("nominal", "amount")},
             "sight": row.sight,
             "is_live": row.is_open,
             "near_misses": self.near_misses(row) if row.status == OrderStatus.UNMATCHED else [],

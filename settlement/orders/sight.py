@@ -77,6 +77,15 @@ class Sight:
         return self._account(self.order.to_account, self.order.receiver)
 
     @property
+    def giver(self) -> str:
+        """Who delivers the securities, or pays where only cash moves."""
+        return self.source if self.order.security_id else self.target
+
+    @property
+    def taker(self) -> str:
+        return self.target if self.order.security_id else self.source
+
+    @property
     def source_subject(self) -> Subject:
         return Subject(Account.resource, self.source)
 

@@ -163,5 +163,7 @@ def _pay(payment: Payment, today: date) -> None:
     notify([Letter(told, Topic.PAYMENT, text, payment.as_subject)])
     trail.record([trail.event(PAID, entities=told, subject=payment.as_subject)])
     _report(
-        payment, RunStatus.FINISHED, result=Phrase("{security}: {total} paid.", security=security, total=payment.total)
+        payment,
+        RunStatus.FINISHED,
+        result=Phrase("{security}: $ {total} paid.", security=security, total=payment.total),
     )

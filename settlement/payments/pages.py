@@ -15,7 +15,7 @@ from dcv.access import HOLDERS, OVERSEERS, readers
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Flag, Money, Number, Percent, Status, Text
 from dcv.money import ZERO
 from dcv.portal.filters import Filters, by_code, by_number, on_date
-from dcv.portal.listing import Column, Listing, register
+from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import in_sight
 from depositors.accounts.models import Account, AccountKind
 from settlement.day import state
@@ -27,6 +27,7 @@ from settlement.payments.fixing import stakes_by_account
 from settlement.payments.models import Entitlement, Obstacle, Payment, PaymentKind, PaymentStatus
 from settlement.payments.rules import Due
 from settlement.prices.valuation import Valuer
+from settlement.securities.models import Unit
 
 AHEAD = (PaymentStatus.SCHEDULED, PaymentStatus.DUE)
 ACCOUNTS_SHOWN = 50
@@ -65,7 +66,7 @@ class Payments(Listing):
         Column("security", Code(_("Issue")), "security.code", sort="security__code"),
         Column("issuer", Code(_("Issuer")), "security.issuer.code"),
         Column("kind", Choice(_("Kind"), PaymentKind)),
-        Column("nominal", Amount(_("Nominal")), "stake"),
+        Column("nominal", Amount(_("Nominal")), "stake", note="unit_name"),
         Column("amount", Money(_("Amount"))),
         Column("estimated", Flag(_("Estimated")), page=False),
         Column("missing_cash", Money(_("Missing cash")), page=False),
@@ -103,7 +104,8 @@ class Payments(Listing):
         cash = posting.balances({Slot(row.security.issuer_id) for row in rows if row.obstacle})
         for row in rows:
             unit, row.estimated = valuer.unit(row.security), row.status == PaymentStatus.SCHEDULED
-            row.forecast, row.missing_cash = [], None
+            row.forecast, row.missing_cash, row.latest_unit = [], None, unit
+            row.unit_name = Unit.UVR.value if row.security.unit == Unit.UVR else ""
             if not row.estimated:
                 row.stake, row.amount = (row.nominal, row.total) if self.sees_whole(row) else mine[row.pk]
             elif self.sees_whole(row):
@@ -128,6 +130,10 @@ class Payments(Listing):
             "forecast": row.forecast[:ACCOUNTS_SHOWN],
             "pass_on_by": row.paid_on and state.calendar().after(row.paid_on),
         }
+
+    def offers(self, row: Any) -> list[Offer]:
+        funding = {"entity": row.security.issuer.code, "amount": row.missing_cash}
+        return [Offer("cash.deposit", funding)] if row.missing_cash else []
 
 
 def _estimate(payment: Payment, account: Account, nominal: Decimal, unit: Decimal | None) -> Due | None:

@@ -1,6 +1,6 @@
 """An issue's payment dates. One that is not a business day pays on the next (DFV-56 art. 20)."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 from dcv.refusals import Refusal
@@ -11,9 +11,8 @@ from settlement.securities.models import Security
 
 
 def draw_up(security: Security) -> None:
-    """What fell due before the depository could next open counts as paid."""
+    """What would have been paid before the depository next opens counts as paid."""
     today = state.current()
-    paid_through = today.date if today.is_open else today.next.date - timedelta(days=1)
     Payment.objects.bulk_create(
         Payment(
             security=security,
@@ -23,7 +22,8 @@ def draw_up(security: Security) -> None:
             coupon=security.coupon,
             redemption=100 if due == security.matures else 0,
         )
-        for due in security.bond.dates_after(max(paid_through, security.issued))
+        for due in security.bond.dates_after(max(today.date, security.issued))
+        if today.calendar.on_or_after(due) >= today.next.date
     )
 
 
@@ -36,6 +36,11 @@ def redeem_early(security: Security, day: date, price: Decimal) -> Payment:
 
 def move_due(closed: date, later: date) -> None:
     Payment.objects.filter(status=PaymentStatus.SCHEDULED, pays_on=closed).update(pays_on=later)
+
+
+def move_back(reopened: date) -> None:
+    moved = Payment.objects.filter(status=PaymentStatus.SCHEDULED, due_on__lte=reopened, pays_on__gt=reopened)
+    moved.update(pays_on=reopened)
 
 
 def account_is_owed_nothing(account: Account) -> None:

@@ -14,7 +14,7 @@ from django_stubs_ext import StrOrPromise
 from dcv import clock, hooks, money
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
-from dcv.actions.results import Done, created
+from dcv.actions.results import Done, Fact, created
 from dcv.fields import Choice, Code, Date, Figure, Percent
 from dcv.refusals import Refusal
 from settlement.day import state
@@ -66,10 +66,9 @@ def describe(quote: Quote) -> str:
     return gettext("Dirty %(dirty)s · clean %(clean)s · yield %(rate)s") % figures
 
 
-def startling(old: Decimal | None, new: Decimal) -> list[str]:
+def startling(text: str, old: Decimal | None, new: Decimal) -> list[str]:
     if old is None or abs(new - old) * 100 <= old * STARTLING:
         return []
-    text = gettext("%(new)s is more than %(limit)s per cent away from the last value, %(old)s.")
     return [text % {"new": money.figure(new), "limit": STARTLING, "old": money.figure(old)}]
 
 
@@ -105,7 +104,11 @@ class PublishPrice(Quoting):
         self.work_out()
 
     def warnings(self) -> list[str]:
-        return startling(Valuer(self.day).price(self.security), self.quote.dirty)
+        text = gettext("The dirty price, %(new)s, is more than %(limit)s per cent away from the last, %(old)s.")
+        return startling(text, Valuer(self.day).price(self.security), self.quote.dirty)
+
+    def figures(self) -> list[Fact]:
+        return [Fact(gettext("Price"), describe(self.quote))]
 
     def run(self) -> Done:
         figures = dict(zip(("dirty_price", "clean_price", "rate"), self.quote, strict=True))
@@ -127,7 +130,8 @@ class PublishIndex(Action):
     value = Figure(_("Value"), places=4, largest=99_999)
 
     def warnings(self) -> list[str]:
-        return startling(Valuer(self.date).uvr, self.value)
+        text = gettext("%(new)s is more than %(limit)s per cent away from the last value, %(old)s.")
+        return startling(text, Valuer(self.date).uvr, self.value)
 
     def run(self) -> Done:
         value = IndexValue.objects.create(**self.values, published_at=clock.now())

@@ -14,21 +14,29 @@ class Valuer:
 
     def __init__(self, day: date) -> None:
         self.day = day
-        self._prices: dict[int, Decimal | None] = {}
+        self._prices: dict[int, tuple[Decimal, date] | None] = {}
 
     @cached_property
     def uvr(self) -> Decimal | None:
         values = IndexValue.objects.filter(index=Index.UVR, date__lte=self.day).order_by("-date", "-id")
         return values.values_list("value", flat=True).first()
 
-    def price(self, security: Security) -> Decimal | None:
+    def _latest(self, security: Security) -> tuple[Decimal, date] | None:
         if security.pk not in self._prices:
             prices = Price.objects.filter(security=security, date__lte=self.day).order_by("-date", "-id")
-            self._prices[security.pk] = prices.values_list("dirty_price", flat=True).first()
+            self._prices[security.pk] = prices.values_list("dirty_price", "date").first()
         return self._prices[security.pk]
 
-    def assume(self, security: Security, price: Decimal) -> None:
-        self._prices[security.pk] = price
+    def price(self, security: Security) -> Decimal | None:
+        return latest[0] if (latest := self._latest(security)) else None
+
+    def quoted(self, security: Security, *, at: str = "") -> tuple[Decimal, date]:
+        """The dirty price, and the date that it is of."""
+        if (latest := self._latest(security)) is None:
+            raise Refusal(
+                "no_price", "No price of {code} is published for {date} or before.", at=at, code=security, date=self.day
+            )
+        return latest
 
     def unit(self, security: Security) -> Decimal | None:
         """Pesos for one unit of nominal."""
@@ -36,11 +44,7 @@ class Valuer:
 
     def value(self, security: Security, nominal: Decimal, *, at: str = "") -> Decimal:
         """Not rounded."""
-        price, unit = self.price(security), self.unit(security)
-        if price is None:
-            raise Refusal(
-                "no_price", "No price of {code} is published for {date} or before.", at=at, code=security, date=self.day
-            )
+        (price, _), unit = self.quoted(security, at=at), self.unit(security)
         if unit is None:
             raise Refusal("no_price", "No UVR is published for {date} or before.", at=at, date=self.day)
         return nominal * price / 100 * unit

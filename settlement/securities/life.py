@@ -3,12 +3,14 @@
 from functools import cached_property
 
 from django.db.models import Q
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
-from dcv.actions.results import Done, Edit, Effect
-from dcv.fields import AccountCode, Amount, Code, Date, Figure, Text
+from dcv.actions.results import Done, Edit, Effect, Fact
+from dcv.fields import AccountCode, Amount, Code, Date, Figure, Percent, Text
+from dcv.money import ZERO
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from depositors.accounts.lookup import account_named
@@ -21,7 +23,9 @@ from settlement.ledger.moves import Move, Slot
 from settlement.money_market.models import LIVE, Operation
 from settlement.orders.models import OPEN, Order
 from settlement.orders.placement import placed
-from settlement.payments import schedule
+from settlement.payments import rules, schedule
+from settlement.payments.fixing import outstanding
+from settlement.prices.valuation import Valuer
 from settlement.securities.lookup import live_security, source_of
 from settlement.securities.models import Security
 
@@ -57,6 +61,10 @@ class Reopen(OnIssue):
         if self.security.foreign_depository_id:
             raise Refusal("invalid", "Rights held through a foreign depository come only from there.", at="security")
 
+    def warnings(self) -> list[str]:
+        text = gettext("This issue has no limit now. From here on, only the further nominal may be placed.")
+        return [text] if self.security.authorised is None else []
+
     def edit(self) -> Edit:
         security = self.security
         return Edit(security, authorised=(security.authorised or placed(security)) + self.nominal)
@@ -78,7 +86,7 @@ class Suspend(OnIssue):
 
     def run(self) -> Done:
         self.announce(Phrase("{security} is suspended from trading: {reason}", security=self.code, reason=self.reason))
-        return Edit(self.security, suspended_on=state.business_date()).save()
+        return Edit(self.security, suspended_on=state.business_date(), suspension_reason=self.reason).save()
 
 
 @register
@@ -94,7 +102,7 @@ class Resume(OnIssue):
 
     def run(self) -> Done:
         self.announce(Phrase("{security} may trade again: {reason}", security=self.code, reason=self.reason))
-        return Edit(self.security, suspended_on=None).save()
+        return Edit(self.security, suspended_on=None, suspension_reason="").save()
 
 
 @register
@@ -120,6 +128,20 @@ class RedeemEarly(OnIssue):
         operations = Operation.objects.filter(Q(security=security) | Q(collateral=security), status__in=LIVE)
         if orders.filter(date__gte=self.date).exists() or operations.filter(return_date__gte=self.date).exists():
             raise Refusal("in_use", "Orders or operations in it are due on or after that date.", at="date")
+
+    def figures(self) -> list[Fact]:
+        security = self.security
+        self.check()
+        unit, nominal = Valuer(self.date).unit(security), outstanding(security.pk)
+        accrued = security.bond.accrued(self.date)
+        found = [Fact(gettext("Accrued interest"), Percent("").show(round(accrued, 6)))]
+        if unit is None:
+            return found
+        due = rules.due(nominal=nominal, unit=unit, coupon=accrued, redemption=self.price, withholding=ZERO)
+        return [*found, Fact.pesos(gettext("The issuer pays"), due.net)]
+
+    def warnings(self) -> list[str]:
+        return [gettext("Once confirmed, it cannot be called off.")]
 
     def run(self) -> Done:
         schedule.redeem_early(self.security, self.date, self.price)

@@ -47,6 +47,7 @@ class Security(Listed):
         "settlement.Depository", models.PROTECT, null=True, related_name="+", verbose_name=_("Held through")
     )
     suspended_on = models.DateField(_("Suspended from trading since"), null=True)
+    suspension_reason = models.CharField(_("Reason"), blank=True)
     called_on = models.DateField(_("Early redemption"), null=True)
     # The day on which the entitlements to its principal were fixed. Nothing of it moves afterwards.
     ended_on = models.DateField(null=True)

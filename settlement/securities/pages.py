@@ -74,8 +74,9 @@ class Securities(Listing):
         if row.transferable or row.foreign_depository_id:
             names += ["depository.send", "depository.receive"]
         if not row.foreign_depository_id and (self.actor.oversees or row.issuer_id == self.actor.entity_id):
-            names += ["security.place", "security.reopen"]
+            names += ["security.place", *(["security.reopen"] if row.authorised else [])]
         names.append("security.resume" if row.suspended_on else "security.suspend")
         if row.redeemable:
             names += ["security.withdraw", *([] if row.called_on else ["security.redeem_early"])]
-        return [Offer(name, {"security": row.code}) for name in names]
+        barred = ("trade.submit", "security.place") if row.suspended_on else ()
+        return [Offer(name, {"security": row.code}) for name in names if name not in barred]

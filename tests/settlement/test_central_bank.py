@@ -5,7 +5,7 @@ import pytest
 from settlement.money_market.models import Operation
 from settlement.orders.models import Order
 from tests import money_market as mm
-from tests.market import FRIDAY, TODAY, TOMORROW, M, status_of
+from tests.market import FRIDAY, TODAY, TOMORROW, M, status_of, transfer_terms
 
 
 def facility(market, action="facility.intraday_repo", **terms):
@@ -47,7 +47,7 @@ def test_a_facility_lends_only_when_offered_and_within_the_haircut(market):
     )
     assert market.refusal("ALFA", "facility.intraday_repo", **mm.BORROWING | {"account": "ALFA/ANA"}) == "forbidden"
     repo = facility(market, "facility.cheque_repo", clearing="Canje")
-    assert (repo.return_date, repo.final_amount) == (TOMORROW, Decimal("98032820.13"))
+    assert (repo.return_date, repo.final_amount) == (TOMORROW, Decimal("98032820.09"))
 
 
 def test_what_is_left_of_an_intraday_repo_turns_into_an_overnight_one(market):
@@ -112,4 +112,23 @@ def test_a_remunerated_deposit_comes_back_with_interest(market):
     )
     assert market.cash("GAMA") == 1000 * M
     market.advance(FRIDAY)
-    assert (Operation.objects.get().status, market.cash("GAMA")) == ("returned", Decimal("2000944859.17"))
+    assert (Operation.objects.get().status, market.cash("GAMA")) == ("returned", Decimal("2000944859.21"))
+
+
+def test_an_intraday_repo_whose_term_was_changed_is_not_converted(market):
+    mm.open_facilities(market)
+    repo = facility(market)
+    market.both(repo, "operation.change_term", final_date=TOMORROW, final_amount=98 * M)
+    market.must("DCV", "cash.withdraw", entity="ALFA", amount=98 * M)
+    market.advance(FRIDAY)
+    assert (status_of(repo), repo.return_date) == ("defaulted", TOMORROW)
+
+
+@pytest.mark.parametrize(("held", "settled"), [(400_000, 0), (1_900_000, 1_500_000)])
+def test_neither_the_part_nor_the_rest_is_below_the_issues_minimum(market, held, settled):
+    market.issue("C31", pays="2026-06-01", minimum=500_000)
+    market.hold("ALFA", "C31", 10 * M)
+    market.must("ALFA", "transfer.deliver", **transfer_terms(security="C31", nominal=10 * M - held))
+    mm.expansion_repo(market, security="C31", nominal=2 * M, amount=M)
+    market.close()
+    assert market.holding("BANREP", "C31", "repo") == settled

@@ -95,3 +95,20 @@ def test_in_a_loan_against_securities_the_backing_the_fee_and_both_coupons_count
     # 110,000,000 - 50,000 + 2,200,000 - 100,000,000 - 10,000,000.
     assert (loan.claim.debtor.code, loan.claim.amount) == ("ALFA", 2_150_000)
     assert (market.holding("ALFA", "D31"), market.holding("ALFA", "D31", "immobilised")) == (110 * M, 0)
+
+
+def test_a_closure_takes_none_of_the_five_days(market):
+    claim = mm.defaulted(market)
+    market.must("DCV", "calendar.declare_closure", date="2026-03-05", reason="X", force_majeure=True)
+    claim.refresh_from_db()
+    assert claim.due_on == date(2026, 3, 10)
+
+
+def test_a_difference_valued_after_its_deadline_is_still_reported_late(market):
+    market.register_issue("N31", coupon=5, issued="2020-01-15", matures="2031-01-15")
+    market.hold("ALFA", "N31", 100 * M)
+    market.two_legs(security="N31", final_date=TODAY)
+    market.advance(date(2026, 3, 10))
+    market.must("DCV", "price.publish", security="N31", price=102, date=TODAY)
+    market.advance(date(2026, 3, 12))
+    assert sum("not paid in time" in text for text in notices_of("SFC")) == 1

@@ -75,3 +75,13 @@ def test_rights_held_abroad_come_only_from_their_depository_and_then_trade_as_an
     assert market.refusal("DCV", "depository.receive", **rights) == "invalid"
     market.must("DCV", "depository.receive", **rights | {"depository": "LEJOS"})
     assert market.trade(security="G31").status == "settled"
+
+
+def test_a_departure_is_not_reversed_once_the_securities_have_come_back(market):
+    mm.link(market)
+    sent = market.must("ALFA", "depository.send", **CROSSING, beneficiary="7").subject.key
+    back = market.must("DCV", "depository.receive", **CROSSING, advice="A").subject.key
+    assert market.refusal("DCV", "posting.reverse", posting=sent, reason="X") == "invalid"
+    for posting in (back, sent):
+        market.must("DCV", "posting.reverse", posting=posting, reason="X")
+    assert market.state()["outstanding.X31"] == "100000000"

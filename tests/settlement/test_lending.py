@@ -131,3 +131,37 @@ def test_a_blind_counterparty_shows_nowhere_in_the_whole_life_of_a_loan(market, 
     shown = {url for url, text in pages.items() if hidden in text.replace(own_doing, "")}
     found = [browser.get(f"/api/v1/orders?{key}={hidden}").json()["items"] for key in ("q", "account")]
     assert (bool(shown), all(found), any(found)) == (mode != "blind",) * 3, shown
+
+
+def test_a_corrected_price_resizes_or_withdraws_a_waiting_top_up(market):
+    loan = mm.pool_loan(market)
+    market.must("DCV", "cash.withdraw", entity="GAMA", amount=market.cash("GAMA"))
+    for price in (990, 110, 100):
+        market.price("T30", price)
+    assert list(loan.orders.filter(leg="top_up").order_by("id").values_list("status", "amount")) == [
+        ("cancelled", 934_500_000),
+        ("cancelled", 10_500_000),
+    ]
+
+
+def test_a_borrower_bounds_the_margin_and_cash_loans_rank_by_net_cost(market):
+    mm.enrol(market, "ALFA", "GAMA")
+    for terms in ({"fee_rate": "1"}, {"fee_rate": "2", "rate": "9"}, {"fee_rate": "0", "rate": "10", "margin": "50"}):
+        market.must("ALFA", "lending.offer", **mm.OFFER | terms)
+    assert [mm.borrow(market, **terms).operation.amount for terms in ({}, {"highest_margin": 50})] == [105 * M, 150 * M]
+    assert mm.borrow(market).operation.fee_rate == 2
+
+
+@pytest.mark.parametrize(("lender", "borrower"), [("FIDU", "BETA"), ("BETA", "FIDU")])
+def test_a_blind_loan_never_joins_a_paying_agent_and_its_client(market, lender, borrower):
+    mm.enrol(market, lender, borrower)
+    market.hold(lender, "T30", 200 * M)
+    for mode, status in (("blind", "waiting"), ("semi_blind", "filled")):
+        market.must(lender, "lending.offer", **mm.OFFER | {"account": lender, "mode": mode})
+        assert mm.borrow(market, account=borrower, mode=mode).status == status
+
+
+def test_an_offer_whose_fee_would_use_up_the_backing_is_passed_over(market):
+    mm.enrol(market, "ALFA", "GAMA")
+    market.must("ALFA", "lending.offer", **mm.OFFER | {"fee_rate": 100, "longest": 366})
+    assert mm.borrow(market, highest_fee_rate=100, final_date="2027-03-02").status == "waiting"

@@ -193,3 +193,34 @@ def test_the_returns_batch_survives_being_killed_and_being_run_twice(market, set
     assert (returns.enter_due(), returns.enter_due()) == (3, 0)
     assert Run.objects.values_list("status", "done", "total").get() == ("finished", 5, 5)
     assert [operation.orders.count() for operation in Operation.objects.all()] == [2] * 5
+
+
+def test_a_payment_within_one_cash_account_settles_with_nothing_to_post(market):
+    terms = {"lender": "BETA", "borrower": "FIDU", "amount": M, "rate": "9", "final_date": TOMORROW}
+    first = market.order(market.must("MEC", "interbank.submit", **terms))
+    market.advance(TOMORROW)
+    assert (status_of(first.operation), first.postings.count(), market.cash("BETA")) == ("returned", 0, 500 * M)
+
+
+def test_a_change_of_term_tries_the_other_partys_limit_only_on_terms_that_it_proposed(market):
+    market.must("DCV", "limit.set", entity="GAMA", ceiling=150 * M)
+    terms = {"operation": market.two_legs().pk, "final_date": FRIDAY, "final_amount": 151 * M}
+    market.must("ALFA", "operation.change_term", **terms)
+    assert market.refusal("GAMA", "operation.change_term", **terms) == "limit_exceeded"
+
+
+def test_an_amendment_passes_the_commitment_to_the_new_depositor(market):
+    amendment = {"order": market.two_legs(date=TOMORROW).orders.get().pk, "side": "buyer", "account": "CUST/FONDO"}
+    market.must("DCV", "limit.set", entity="CUST", ceiling=100 * M)
+    assert market.refusal("MEC", "order.amend", **amendment, reason="X") == "limit_exceeded"
+    market.must("DCV", "limit.set", entity="CUST", ceiling=101 * M)
+    assert market.refusal("MEC", "order.amend", **amendment, reason="X") is None
+
+
+def test_amending_one_side_of_a_loan_leaves_the_others_agent(market):
+    market.must("DCV", "agent.authorise", entity="FIDU", agent="GAMA", agreement="A-2")
+    terms = AGAINST_T34 | {"buyer": "FIDU", "paying_agent": "GAMA", "date": TOMORROW, "fee": 50_000}
+    loan = market.two_legs("loan", **terms)
+    market.must("MEC", "order.amend", order=loan.orders.get().pk, side="seller", account="ALFA/LUIS", reason="X")
+    loan.refresh_from_db()
+    assert (loan.seller_account.code, loan.buyer_cash.code) == ("ALFA/LUIS", "GAMA")

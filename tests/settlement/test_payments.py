@@ -7,6 +7,7 @@ from settlement.payments import batch
 from settlement.payments.models import Payment
 from settlement.payments.rules import due
 from settlement.runs.models import Run
+from tests import money_market as mm
 from tests.examples import CLIENT
 from tests.market import FRIDAY, TODAY, TOMORROW, M, notices_of, status_of, text_of
 
@@ -141,3 +142,36 @@ def test_the_batch_survives_being_killed_at_any_step_and_being_run_twice(
     assert (market.cash("MHCP"), run.status, run.done, run.total) == (100 * M, "running", min(dies_at - 1, 3), 3)
     assert (batch.pay_due() > 0, batch.pay_due()) == (True, 0)
     assert (market.cash("MHCP"), market.cash("ALFA")) == (84 * M, 10_960_000)
+
+
+def test_withheld_tax_is_remitted_and_no_more_than_it(market):
+    mm.withheld(market)
+    assert market.refusal("DCV", "cash.remit_tax", amount="40000.01", note="R") == "insufficient_balance"
+    market.must("DCV", "cash.remit_tax", amount=30_000, note="R")
+    assert market.cash("TAX") == 10_000
+
+
+def test_calling_off_a_closure_brings_payments_and_returns_back(market, coupon):
+    repo = market.two_legs(final_date=TOMORROW)
+    market.must("DCV", "calendar.declare_closure", date=TOMORROW, reason="X", force_majeure=True)
+    market.must("DCV", "calendar.cancel_closure", date=TOMORROW, reason="X")
+    repo.refresh_from_db()
+    assert (payment().pays_on, repo.return_date) == (TOMORROW, TOMORROW)
+
+
+def test_an_issue_registered_after_fridays_close_keeps_its_weekend_coupon(market):
+    market.advance(FRIDAY)
+    market.close()
+    market.register_issue("C31", coupon=10, issued="2020-03-07", matures="2031-03-07")
+    assert (payment().due_on, payment().pays_on) == (date(2026, 3, 7), date(2026, 3, 9))
+
+
+def test_a_close_out_at_redemption_uses_the_uvr_that_the_redemption_pays(market):
+    market.issue("C31", pays=FRIDAY, matures=FRIDAY, holders={"ALFA": M}, unit="UVR")
+    market.must("DCV", "index.publish", date=TODAY, value=100)
+    repo = market.two_legs(security="C31", nominal=M, final_date="2026-03-05")
+    market.must("DCV", "calendar.declare_closure", date="2026-03-05", reason="X", force_majeure=True)
+    market.advance(FRIDAY)
+    assert repo.claim.status == "unvalued"
+    market.must("DCV", "index.publish", date=FRIDAY, value=101)
+    assert (status_of(repo.claim), repo.claim.amount) == ("owed", 111_100_000 - 100_400_000)
