@@ -196,7 +196,7 @@ def test_the_returns_batch_survives_being_killed_and_being_run_twice(market, set
 
 
 def test_a_payment_within_one_cash_account_settles_with_nothing_to_post(market):
-    terms = {"lender": "BETA", "borrower": "FIDU", "amount": M, "rate": "9", "final_date": TOMORROW}
+    terms = {"reference": "I", "lender": "BETA", "borrower": "FIDU", "amount": M, "rate": "9", "final_date": TOMORROW}
     first = market.order(market.must("MEC", "interbank.submit", **terms))
     market.advance(TOMORROW)
     assert (status_of(first.operation), first.postings.count(), market.cash("BETA")) == ("returned", 0, 500 * M)

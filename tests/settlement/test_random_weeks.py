@@ -68,6 +68,14 @@ class Week:
         self.market.fund(self.dice.choice(["ALFA", "BETA", "GAMA", "MHCP", "MHCP", "MHCP"]), amount)
         self.funded += amount
 
+    def drain(self):
+        """Of a party that has a return ahead, so that some default."""
+        if operation := self.any(Operation.objects.filter(status="open", security__isnull=False, final_amount__gt=0)):
+            code = operation.seller_cash.code
+            if amount := self.market.cash(code):
+                self.market.must("DCV", "cash.withdraw", entity=code, amount=amount)
+                self.funded -= amount
+
     def price(self):
         self.market.do(
             "DCV", "price.publish", {"security": self.dice.choice(ISSUES), "price": self.dice.randint(85, 118)}
@@ -166,6 +174,8 @@ def test_cash_is_conserved_and_holdings_equal_the_outstanding_amount(market, see
             market.must(
                 "DCV", "calendar.declare_closure", date=state.current().next.date, reason="X", force_majeure=True
             )
+        if day % 2:
+            week.drain()
         assert market.advance(state.current().next.date) is None
         week.check()
     assert {"returned", "defaulted", "cancelled"} <= set(Operation.objects.values_list("status", flat=True))

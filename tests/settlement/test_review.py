@@ -43,7 +43,9 @@ def test_an_early_redemption_shows_what_the_issuer_pays(market):
 
 
 def test_a_cash_only_order_goes_from_the_payer_to_the_payee(market):
-    market.must("MEC", "interbank.submit", lender="GAMA", borrower="ALFA", amount=M, rate=9, final_date=FRIDAY)
+    market.must(
+        "MEC", "interbank.submit", reference="I", lender="GAMA", borrower="ALFA", amount=M, rate=9, final_date=FRIDAY
+    )
     [order] = market.browser("ALFA.maker").get("/api/v1/orders").json()["items"]
     assert (order["from"], order["to"]) == ("GAMA", "ALFA")
 
