@@ -97,7 +97,9 @@ class MoneyMarket:
         for code in self.rates:
             self.rates[code] += Decimal(self.dice.randint(-40, 40)) / 1000
             self.must(OPERATOR, "price.publish", security=code, **{"yield": self.rates[code]})
-        self.must(OPERATOR, "price.publish", security="FICT-MES", clean=99)
+        # The made-up issues that matter less take turns, which keeps the load short.
+        for code in ("FICT-MES", ("FICT-PESOS", "FICT-UVR", "FICT-FOMENTO")[(number + 2) % 3]):
+            self.must(OPERATOR, "price.publish", security=code, clean=99)
         self.must(OPERATOR, "index.publish", date=day, value=UVR + Decimal("0.0523") * (day - self.days[0]).days)
         if number % 3 == 0:
             self.two_legs("repo", "ALFA", "BETA", days=7)

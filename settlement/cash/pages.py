@@ -96,6 +96,7 @@ class Cash(Listing):
     empty = _("There is no cash account that you may see. A paying agent's account is its own.")
     actions = ("cash.deposit", "cash.withdraw", "cash.remit_tax")
     template = "settlement/cash.html"
+    preface = "settlement/cash_preface.html"
     columns = (
         Column("entity", Code(_("Entity")), "code", sort="code"),
         Column("name", Text(_("Name")), wrap=True),
@@ -130,6 +131,10 @@ class Cash(Listing):
         if self.actor.oversees or not self.entities().exists():
             return super().entrance()
         return reverse("cash-detail", args=[self.actor.entity_code])
+
+    def preface_context(self) -> dict[str, Any]:
+        tax = Balance.objects.filter(bucket=Bucket.TAX).first() if self.actor.oversees else None
+        return {"tax": tax and tax.amount}
 
     def caption(self, row: Entity) -> str:
         return row.name

@@ -64,9 +64,12 @@ def offered(kind: OperationKind) -> Facility:
 
 
 def most_lent(facility: Facility, security: Security, nominal: Decimal) -> Decimal:
-    return centavos(
-        Valuer(state.business_date()).value(security, nominal, at="security") * (1 - facility.haircut / 100)
-    )
+    valuer = Valuer(state.business_date())
+    if valuer.is_before_coupon(security):
+        raise Refusal(
+            "no_price", "The latest price of {code} is from before its last coupon.", at="security", code=security
+        )
+    return centavos(valuer.value(security, nominal, at="security") * (1 - facility.haircut / 100))
 
 
 class Borrow(OrderAction):
@@ -162,6 +165,9 @@ def convert_intraday() -> None:
         terms = {"final_date": end, "return_date": end, "final_amount": final_amount, "rate": facility.rate}
         done = Edit(operation, kind=OperationKind.OVERNIGHT_REPO, **terms).save()
         text = Phrase(
-            "The intraday repo {number} was not repaid, and now returns on {date}.", number=operation, date=end
+            "The intraday repo {number} was not repaid, and now returns on {date}, for $ {amount}.",
+            number=operation,
+            date=end,
+            amount=final_amount,
         )
         tell(operation, text, before=done.before, after=done.after)

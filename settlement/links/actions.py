@@ -153,7 +153,7 @@ class TakeIn(Cross):
                 "insufficient_balance", "Only {nominal} of it went to that depository.", at="nominal", nominal=there
             )
         earlier = self.depository.crossings.filter(direction=Direction.IN, posting__reversal=None)
-        if earlier.filter(posting__note=f"{self.depository}: {self.advice}").exists():
+        if earlier.filter(posting__note__iexact=f"{self.depository}: {self.advice}").exists():
             raise Refusal("duplicate", "This advice was already credited.", at="advice")
 
     def run(self) -> Done:

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dcv import clock
 from dcv.access import Actor
-from dcv.actions.base import register
+from dcv.actions.base import register, sentence_of
 from dcv.actions.results import Done, Edit, Effect, Fact
 from dcv.fields import Date, Money
 from dcv.money import ZERO
@@ -31,6 +31,19 @@ from settlement.orders import legs as order_legs
 from settlement.orders.intake import Desk
 from settlement.orders.models import OPEN, Leg
 from settlement.prices.valuation import Valuer
+
+
+def standing(operation: Operation, actor: Actor) -> list[Fact]:
+    """What is already proposed."""
+    return [
+        Fact(
+            gettext("Our proposal")
+            if proposal.proposer_id == actor.entity_id
+            else gettext("The other party's proposal"),
+            sentence_of(proposal.action, proposal.terms),
+        )
+        for proposal in operation.proposals.filter(status=ProposalStatus.OPEN).order_by("id")
+    ]
 
 
 class Agreement(OnOperation):
@@ -49,7 +62,7 @@ class Agreement(OnOperation):
                 Fact(gettext("Agreement"), gettext("It accepts the other party's proposal, and takes effect at once."))
             ]
         text = gettext("It is only a proposal. Nothing changes unless the other party accepts it before the close.")
-        return [Fact(gettext("Agreement"), text)]
+        return [Fact(gettext("Agreement"), text), *standing(self.operation, self.actor)]
 
     def run(self) -> Done:
         operation, me, terms = self.operation, self.actor.entity_id, self.stored()
@@ -94,6 +107,9 @@ class DropProposals(OnOperation):
     def check(self) -> None:
         if not self.proposals.exists():
             raise Refusal("not_pending", "Nothing is proposed on this operation.", at="operation")
+
+    def figures(self) -> list[Fact]:
+        return standing(self.operation, self.actor)
 
     def run(self) -> Done:
         self.proposals.update(status=ProposalStatus.DROPPED)

@@ -7,6 +7,7 @@ from typing import Any
 from dcv import clock
 from dcv.calendar import Calendar
 from depositors.accounts.models import Account
+from depositors.entities.lookup import operator_id
 from settlement.ledger.models import Bucket
 from settlement.money_market.models import CENTRAL_REPOS, LOANS, REPOS, Operation, OperationKind
 from settlement.orders.models import Leg, Order, OrderKind
@@ -54,12 +55,14 @@ def _order(operation: Operation, leg: Leg, day: date, *, from_seller: bool, **te
         terms["payer_id"], terms["payee_id"] = (
             (giver_cash, taker_cash) if terms.get("deliverer_pays") else (taker_cash, giver_cash)
         )
+    sent = {"sender_id": operation.sender_id, "reference": operation.reference}
+    if leg not in (Leg.FIRST, Leg.RETURN):
+        # Whoever sent the operation sent only its two legs. The depository enters the rest.
+        sent = {"sender_id": operator_id(), "reference": f"OP-{operation.pk}"}
     return Order(
         operation=operation,
         leg=leg.value,
         blind=operation.blind,
-        sender_id=operation.sender_id,
-        reference=operation.reference,
         request_id=operation.request_id,
         deliverer=giver.entity,
         receiver=taker.entity,
@@ -67,7 +70,7 @@ def _order(operation: Operation, leg: Leg, day: date, *, from_seller: bool, **te
         to_account=taker,
         date=day,
         entered_at=clock.now(),
-        **{"kind": order_kind(operation.kind).value} | terms,
+        **{"kind": order_kind(operation.kind).value, **sent} | terms,
     )
 
 

@@ -8,12 +8,14 @@ from django.utils.translation import gettext
 from dcv import money
 from dcv.actions.results import Fact
 from dcv.fields import Percent
-from dcv.phrases import show_date
+from dcv.phrases import Phrase, show_date
 from dcv.refusals import Refusal
 from settlement.money_market import rules
 from settlement.money_market.models import LOANS, REPOS, Operation
 from settlement.prices.valuation import Valuer
 from settlement.securities.models import Security
+
+STARTLING_RATE = Decimal(50)
 
 
 def market_value(label: str, security: Security, nominal: Decimal, valuer: Valuer) -> Fact:
@@ -50,9 +52,15 @@ def figures(operation: Operation, valuer: Valuer) -> list[Fact]:
 
 
 def warnings(operation: Operation, valuer: Valuer) -> list[str]:
-    found = []
-    if operation.kind not in LOANS and operation.final_amount < operation.amount:
+    found, first, days = [], operation.amount, max(1, (operation.final_date - operation.date).days)
+    if operation.kind not in LOANS and operation.final_amount < first:
         found.append(gettext("The final amount is less than the first. Is a digit missing?"))
+    elif abs(operation.final_amount - first) > rules.loan_yield(first, STARTLING_RATE, days):
+        text = gettext("The two amounts are more than %(rate)s per cent a year apart. Is a digit wrong?")
+        found.append(text % {"rate": STARTLING_RATE})
+    for security in filter(None, (operation.security, operation.collateral)):
+        if valuer.is_before_coupon(security):
+            found.append(str(Phrase("The latest price of {code} is from before its last coupon.", code=security)))
     with suppress(Refusal):
         if operation.kind in REPOS and operation.security:
             gap = money.centavos(operation.amount - valuer.value(operation.security, operation.nominal))

@@ -38,6 +38,11 @@ class Valuer:
             )
         return latest
 
+    def is_before_coupon(self, security: Security) -> bool:
+        """Its latest price still includes a coupon that has since fallen due."""
+        latest = self._latest(security)
+        return latest is not None and any(due <= self.day for due in security.bond.dates_after(latest[1])[:1])
+
     def unit(self, security: Security) -> Decimal | None:
         """Pesos for one unit of nominal."""
         return self.uvr if security.unit == Unit.UVR else Decimal(1)

@@ -110,7 +110,8 @@ class DepositHolding(Action):
 
     def check(self) -> None:
         require_open(self.account, at="account")
-        live_security(self.security_code, at="security")
+        if live_security(self.security_code, at="security").foreign_depository_id:
+            raise Refusal("invalid", "Rights held through a foreign depository come only from there.", at="security")
 
     def warnings(self) -> list[str]:
         """An old holding may be an odd lot, so it is not refused."""

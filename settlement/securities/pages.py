@@ -70,11 +70,11 @@ class Securities(Listing):
     def offers(self, row: Security) -> list[Offer]:
         if row.ended_on:
             return []
-        names = ["price.publish", "transfer.deliver", "trade.submit", "security.deposit"]
+        names = ["price.publish", "transfer.deliver", "trade.submit"]
         if row.transferable or row.foreign_depository_id:
             names += ["depository.send", "depository.receive"]
         if not row.foreign_depository_id and (self.actor.oversees or row.issuer_id == self.actor.entity_id):
-            names += ["security.place", *(["security.reopen"] if row.authorised else [])]
+            names += ["security.place", "security.deposit", *(["security.reopen"] if row.authorised else [])]
         names.append("security.resume" if row.suspended_on else "security.suspend")
         if row.redeemable:
             names += ["security.withdraw", *([] if row.called_on else ["security.redeem_early"])]

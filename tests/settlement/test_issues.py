@@ -62,7 +62,7 @@ def test_securities_leave_for_another_depository_and_only_those_come_back(market
         market.refusal("DCV", "depository.receive", **back | {"nominal": 3 * M}, advice="A") == "insufficient_balance"
     )
     market.must("DCV", "depository.receive", **back, advice="A")
-    assert market.refusal("DCV", "depository.receive", **back, advice="A") == "duplicate"
+    assert market.refusal("DCV", "depository.receive", **back, advice="a") == "duplicate"
     assert market.holding("BETA/ANA", "X31") == M
 
 

@@ -1,7 +1,7 @@
 """What a checker and a party are shown of the money market."""
 
 from tests import money_market as mm
-from tests.market import FRIDAY, TOMORROW, M, notices_of, text_of
+from tests.market import FRIDAY, TOMORROW, M, notices_of, text_of, two_leg_terms
 
 
 def shown_to_checker(market, code, action, **values):
@@ -71,3 +71,27 @@ def test_a_difference_says_when_its_price_is_old(market):
     market.advance(FRIDAY)
     page = text_of(market.browser("ALFA.maker").get(f"/claims/{repo.pk}/"))
     assert "the price of 2 Mar 2026, as none was published later" in page
+
+
+def test_a_final_amount_far_from_the_first_is_flagged_either_way(market):
+    for kind, final in (("repo", 1004 * M), ("loan", 1)):
+        terms = two_leg_terms(kind, final_amount=final)
+        assert "Is a digit wrong?" in shown_to_checker(market, "MEC", "trade.submit", **terms)
+    assert "Is a digit" not in shown_to_checker(market, "MEC", "trade.submit", **two_leg_terms())
+
+
+def test_a_price_from_before_a_coupon_is_flagged_and_no_facility_lends_on_it(market):
+    market.issue("C31", pays=TOMORROW, holders={"ALFA": 200 * M})
+    mm.open_facilities(market)
+    market.advance(TOMORROW)
+    award = mm.EXPANSION | {"security": "C31"}
+    assert "before its last coupon" in shown_to_checker(market, "BANREP", "central_bank.repo", **award)
+    borrowing = mm.BORROWING | {"security": "C31"}
+    assert market.refusal("ALFA", "facility.intraday_repo", **borrowing) == "no_price"
+    market.price("C31", 100)
+    assert market.refusal("ALFA", "facility.intraday_repo", **borrowing) is None
+
+
+def test_dropping_a_proposal_shows_its_terms(market):
+    page = shown_to_checker(market, "GAMA", "operation.drop_proposal", operation=mm.proposed(market).pk)
+    assert "early, on 3 Mar 2026" in page
