@@ -72,6 +72,7 @@ def test_rights_held_abroad_come_only_from_their_depository_and_then_trade_as_an
     market.issue("G31", pays="2026-06-01", foreign_depository="LEJOS")
     rights = CROSSING | {"security": "G31", "nominal": 100 * M, "advice": "A"}
     assert market.refusal("DCV", "security.place", **PLACEMENT | {"security": "G31"}) == "invalid"
+    assert market.refusal("DCV", "security.deposit", account="ALFA", security="G31", nominal=M, basis="X") == "invalid"
     assert market.refusal("DCV", "depository.receive", **rights) == "invalid"
     market.must("DCV", "depository.receive", **rights | {"depository": "LEJOS"})
     assert market.trade(security="G31").status == "settled"
