@@ -1,6 +1,7 @@
 """Reading a scenario file. Every scalar stays text, so that no amount passes through a float."""
 
 import json
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
@@ -90,6 +91,8 @@ def read(path: Path) -> Scenario:
     top = _mapping(
         _parse(path), "The file", ("title", "start", "depositors", "securities", "holdings", "steps", *UNUSED)
     )
+    if not top:
+        raise ScenarioError("The file is empty.")
     try:
         start = Date("").parse(_text(top.get("start"), "start"))
     except Refusal as refusal:
@@ -134,7 +137,8 @@ def _text(value: Any, where: str) -> str:
     if isinstance(value, dict | list):
         raise ScenarioError(f"{where} must be a single value.")
     text = "" if value is None else str(value).strip()
-    if not "".join(text.split()).isprintable():
+    # Joiners and direction marks belong to emoji and to some scripts.
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in "".join(text.split())):
         raise ScenarioError(f"{where} has control characters.")
     return text
 

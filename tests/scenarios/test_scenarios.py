@@ -55,6 +55,8 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
         ("steps: [", "neither YAML nor JSON"),
         ("[" * 100_000, "nested more than"),
         ("#" * 3_000_000, "larger than"),
+        ("", "The file is empty"),
+        ('title: "a\\0"\nstart: 2026-03-02\nsteps: []', "title has control characters"),
         ("- a list", "must be a mapping"),
     ],
     ids=lambda value: str(value)[-20:],
@@ -67,3 +69,8 @@ def test_a_faulty_file_is_refused_with_its_cause(tmp_path, content, cause):
 def test_a_market_that_cannot_be_set_up_says_why(empty, tmp_path):
     with pytest.raises(scenario.ScenarioError, match="No issue T99 is on deposit"):
         play(read(tmp_path, SMALL + "holdings: {ALFA: {T99: 500000}}"))
+
+
+def test_a_title_may_have_joined_emoji(tmp_path):
+    title = "\U0001f469\u200d\U0001f4bb"
+    assert read(tmp_path, SMALL.replace("Prueba ñ", title)).title == title
