@@ -19,6 +19,9 @@ from dcv.fields import Amount, Date, Field
 from dcv.portal.listing import caption_of
 from dcv.refusals import Refusal
 
+# A preview leaves no trail, so it gives only refusals that say nothing of another entity.
+PREVIEWED = ("no_price", "not_offered", "insufficient_collateral", "term_too_long", "matures_in_term")
+
 
 @dataclass
 class Description:
@@ -63,11 +66,13 @@ def facts(action: str, stored: Mapping[str, Any], reader: Actor) -> list[Fact]:
 
 def of_call(call: Action) -> Description:
     description = Description(sentence_of(call.name, call.stored()), [])
-    with suppress(Refusal):
+    try:
         call.authorize()
         if call.actor.operates(call.accounts()):
             description.effects, description.warnings = call.effects(call.actor), call.warnings()
             description.figures = call.figures()
+    except Refusal as refusal:
+        description.obstacle = str(refusal) if refusal.code in PREVIEWED else ""
     return description
 
 

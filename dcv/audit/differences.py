@@ -8,7 +8,7 @@ from django.core.exceptions import FieldDoesNotExist
 from django.db import models
 
 from dcv import money
-from dcv.fields import Date, Flag
+from dcv.fields import Amount, Date, Flag
 from dcv.phrases import Phrase
 from dcv.portal.listing import LISTINGS
 
@@ -16,6 +16,7 @@ from dcv.portal.listing import LISTINGS
 def differences(resource: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> list[tuple[str, str, str]]:
     """Each changed value with its label, before and after, in the reader's language."""
     listing = LISTINGS.get(resource or "requests")
+    kinds = {column.key: column.kind for column in listing.columns} if listing else {}
     found = []
     for name in {**before, **after}:
         try:
@@ -24,11 +25,12 @@ def differences(resource: str, before: Mapping[str, Any], after: Mapping[str, An
             field = None
         label = listing.change_labels.get(name) if listing else None
         label = label or getattr(field, "verbose_name", name)
-        found.append((str(label), _show(field, before.get(name)), _show(field, after.get(name))))
+        old, new = (_show(field, kinds.get(name), values.get(name)) for values in (before, after))
+        found.append((str(label), old, new))
     return found
 
 
-def _show(field: object, value: Any) -> str:
+def _show(field: object, kind: object, value: Any) -> str:
     if value is None or value == "":
         return "—"
     if isinstance(value, bool):
@@ -36,7 +38,7 @@ def _show(field: object, value: Any) -> str:
     if isinstance(value, dict):
         return str(Phrase.from_json(value))
     if isinstance(field, models.DecimalField):
-        return money.figure(Decimal(value))
+        return kind.show(Decimal(value)) if isinstance(kind, Amount) else money.figure(Decimal(value))
     if isinstance(field, models.DateField):
         return Date("").show_stored(value)
     return str(dict(getattr(field, "flatchoices", ())).get(value, value))

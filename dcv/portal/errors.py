@@ -1,9 +1,11 @@
 """Error pages that say what to do, and their JSON twins for the API."""
 
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext
+
+from dcv.portal.middleware import View
 
 
 def _is_api(request: HttpRequest) -> bool:
@@ -34,3 +36,18 @@ def server_error(request: HttpRequest) -> HttpResponse:
         return _json("server_error", gettext("Something went wrong. Send it again with the same reference."), 500)
     # Without the request, so that nothing here needs the database.
     return HttpResponse(render_to_string("500.html"), status=500)
+
+
+def wrong_method(get_response: View) -> View:
+    """Middleware, because Django has no handler for this status."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        response = get_response(request)
+        if response.status_code != 405 or not _is_api(request):
+            return response
+        allowed = response.get("Allow", "")
+        answer = _json("wrong_method", gettext("This route takes only %(methods)s.") % {"methods": allowed}, 405)
+        answer["Allow"] = allowed
+        return answer
+
+    return middleware

@@ -163,6 +163,7 @@ class Offer(OnHolding):
         )
         if self.mode == Mode.ISSUER or not wanted.exclude(entity_id=self.actor.entity_id).exists():
             return []
+        # Only enrolled lenders may know of waiting demands, and a preview comes before `check`.
         require_enrolled(self.actor, lends=True)
         return [gettext("A demand for this issue is waiting, so the securities may be lent at once.")]
 

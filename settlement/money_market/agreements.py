@@ -139,9 +139,6 @@ class NewEnd(Agreement):
     def figures(self) -> list[Fact]:
         return super().figures() + review.figures(self.agreed, Valuer(state.business_date()))
 
-    def warnings(self) -> list[str]:
-        return review.warnings(self.agreed, Valuer(state.business_date()))
-
     def carry_out(self) -> None:
         done = self.edit().save()
         text = Phrase(
@@ -186,9 +183,6 @@ class Terminate(NewEnd):
         final_amount, fee = self.accrued(operation.amount, operation.final_amount), self.accrued(ZERO, operation.fee)
         return Edit(operation, final_date=self.date, return_date=self.date, final_amount=final_amount, fee=fee)
 
-    def warnings(self) -> list[str]:
-        return []
-
 
 @register
 class ChangeTerm(NewEnd):
@@ -221,6 +215,9 @@ class ChangeTerm(NewEnd):
     def edit(self) -> Edit:
         end = {"final_date": self.final_date, "return_date": state.calendar().on_or_after(self.final_date)}
         return Edit(self.operation, **end, final_amount=self.final_amount, return_held=False)
+
+    def warnings(self) -> list[str]:
+        return review.warnings(self.agreed, Valuer(state.business_date()))
 
     def carry_out(self) -> None:
         Operation.objects.filter(pk=self.number).update(commitment=self.final_amount)

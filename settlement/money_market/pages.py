@@ -1,5 +1,7 @@
 """The lists of operations, of their proposals, and the maturity ladder."""
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import django_filters
@@ -229,8 +231,7 @@ class Ladder(Listing):
         Column("to_pay", Money(_("To pay"))),
         Column("to_receive", Money(_("To receive"))),
         Column("net", Money(_("Net"))),
-        Column("to_deliver", Amount(_("Nominal to deliver"))),
-        Column("to_recover", Amount(_("Nominal to recover"))),
+        Column("running_net", Money(_("Running net"))),
     )
 
     def rows(self) -> QuerySet[Any]:
@@ -246,9 +247,13 @@ class Ladder(Listing):
             to_pay=total("final_amount", "fee"),
             to_receive=total("fee", "final_amount"),
             net=F("to_receive") - F("to_pay"),
-            to_deliver=total("collateral_nominal", "nominal"),
-            to_recover=total("nominal", "collateral_nominal"),
         )
+
+    def prepare(self, rows: Sequence[Any]) -> None:
+        nets = dict(self.rows().order_by("return_date").values_list("return_date", "net"))
+        running = dict(zip(nets, accumulate(nets.values()), strict=True))
+        for row in rows:
+            row["running_net"] = running.get(row["return_date"])
 
     def link(self, row: Any) -> str:
         return f"{reverse('operations')}?start={row['return_date']}&end={row['return_date']}"

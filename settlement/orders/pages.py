@@ -15,6 +15,7 @@ from depositors.accounts.lookup import is_of
 from settlement.central_bank.parts import is_divisible
 from settlement.day import state
 from settlement.ledger.models import Posting
+from settlement.money_market.models import Operation, OperationKind
 from settlement.orders import queries
 from settlement.orders.allegements import answer_to, pending_answers
 from settlement.orders.changes import may_annul, may_prioritise
@@ -122,8 +123,13 @@ class Orders(Listing):
         lacking = shortfalls([row for row in rows if row.status == OrderStatus.ACCEPTED and row.date <= today.date])
         reversals = Posting.objects.filter(order__in=rows, reverses__isnull=False)
         reasons, answers = dict(reversals.values_list("order_id", "note")), pending_answers(rows, self.actor)
+        # "Central bank" alone does not tell a repo from a deposit.
+        central = Operation.objects.filter(pk__in=[r.operation_id for r in rows if r.kind == OrderKind.CENTRAL_BANK])
+        kinds = {number: OperationKind(kind).label for number, kind in central.values_list("pk", "kind")}
         for row in rows:
-            row.leg_name = row.get_leg_display()
+            row.leg_name = " · ".join(
+                str(name) for name in (kinds.get(row.operation_id), row.get_leg_display()) if name
+            )
             row.sight = Sight(row, self.actor, today, lacking.get(row.pk, ()), reasons.get(row.pk), answers.get(row.pk))
 
     def caption(self, row: Any) -> str:

@@ -110,3 +110,8 @@ def test_the_api_page_is_served_from_our_own_files(market):
     page = text_of(Client().get("/api/v1/docs"))
     assert "/static/ninja/swagger-ui-bundle.js" in page
     assert "https://" not in page
+
+
+def test_a_wrong_method_is_refused_in_json(market):
+    answer = market.system("MEC").get("/api/v1/actions/trade.submit")
+    assert (answer.status_code, answer.json()["code"], answer["Allow"]) == (405, "wrong_method", "POST")

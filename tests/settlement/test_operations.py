@@ -171,9 +171,9 @@ def test_the_ladder_and_the_cash_projection_show_the_returns_ahead(market):
     market.two_legs(final_date=TODAY)
     browser = market.browser("ALFA.trader")
     rungs = browser.get("/api/v1/ladder").json()["items"]
-    assert [(rung["date"], rung["operations"], rung["net"], rung["to_recover"]) for rung in rungs] == [
-        ("2026-03-02", 1, "-100400000.00", "100000000"),
-        ("2026-03-06", 2, "-100395000.00", "200000000"),
+    assert [(rung["date"], rung["operations"], rung["net"], rung["running_net"]) for rung in rungs] == [
+        ("2026-03-02", 1, "-100400000.00", "-100400000.00"),
+        ("2026-03-06", 2, "-100395000.00", "-200795000.00"),
     ]
     page = browser.get("/cash/ALFA/").context
     assert (page["row"].projected, page["later"][0][1]) == (99_600_000, -795_000)

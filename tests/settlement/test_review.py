@@ -95,3 +95,10 @@ def test_a_price_from_before_a_coupon_is_flagged_and_no_facility_lends_on_it(mar
 def test_dropping_a_proposal_shows_its_terms(market):
     page = shown_to_checker(market, "GAMA", "operation.drop_proposal", operation=mm.proposed(market).pk)
     assert "early, on 3 Mar 2026" in page
+
+
+def test_a_preview_says_why_a_facility_would_not_lend(market):
+    mm.open_facilities(market)
+    typed = mm.BORROWING | {"amount": 99 * M}
+    preview = market.browser("ALFA.maker").post("/actions/facility.intraday_repo/preview/", typed)
+    assert "These securities back at most 98,000,000" in text_of(preview)
