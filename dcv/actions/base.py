@@ -159,10 +159,6 @@ def require_grants(actor: Actor, accounts: Sequence[int]) -> None:
         )
 
 
-def title_of(name: str) -> str:
-    return str(ACTIONS[name].title) if name in ACTIONS else name
-
-
 def sentence_of(name: str, stored: Mapping[str, Any]) -> str:
     if name not in ACTIONS:
         return gettext("An action that is no longer offered: %(name)s") % {"name": name}

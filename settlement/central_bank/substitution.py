@@ -16,6 +16,7 @@ from dcv.fields import Amount, Code
 from dcv.refusals import Refusal
 from settlement.ledger import effects
 from settlement.money_market import legs, review
+from settlement.money_market.controls import require_outlasts
 from settlement.money_market.models import CENTRAL_REPOS
 from settlement.money_market.queries import OnOperation
 from settlement.orders import controls
@@ -45,8 +46,7 @@ class Substitute(OnOperation):
         )
 
     def authorize(self) -> None:
-        if self.operation.seller_id != self.actor.entity_id:
-            raise Refusal("forbidden", "Only the seller may ask for this.", at="operation")
+        self.require_seller()
 
     def check(self) -> None:
         operation, desk = self.operation, self.desk
@@ -61,14 +61,7 @@ class Substitute(OnOperation):
             raise Refusal("invalid", "The two issues of an exchange must differ.", at="security")
         controls.require_trading(new, at="security")
         controls.require_lot(new, self.nominal, at="nominal")
-        if operation.return_date >= new.ends:
-            raise Refusal(
-                "matures_in_term",
-                "{code} is redeemed on {date}, within the term.",
-                at="security",
-                code=new,
-                date=new.ends,
-            )
+        require_outlasts(new, operation.return_date, at="security")
         if self.nominal < (least := self.least(old, new)):
             raise Refusal("insufficient_collateral", "The nominal must be at least {least}.", at="nominal", least=least)
 

@@ -27,7 +27,7 @@ from settlement.money_market import review
 from settlement.orders import controls, legs
 from settlement.orders.intake import Desk, holding_hints
 from settlement.orders.models import Order, OrderKind
-from settlement.securities.lookup import live_security
+from settlement.securities.lookup import live_security, require_domestic
 from settlement.securities.models import Security
 
 LENDERS = makers(Kind.DEPOSITOR, Kind.ISSUER)
@@ -145,8 +145,8 @@ class Offer(OnHolding):
     def check(self) -> None:
         if self.mode != Mode.ISSUER:
             require_enrolled(self.actor, lends=True)
-        elif self.security.foreign_depository_id:
-            raise Refusal("invalid", "Rights held through a foreign depository come only from there.", at="security")
+        else:
+            require_domestic(self.security, at="security")
         super().check()
         if self.longest > 366:
             raise Refusal("term_too_long", "The term is at most a year.", at="longest")

@@ -202,10 +202,7 @@ class ChangeTerm(NewEnd):
         if self.final_date < desk.today.date:
             raise Refusal("invalid", "That day has already passed.", at="final_date")
         controls.require_term(operation, self.final_date, desk.today.calendar.on_or_after(self.final_date))
-        if self.final_amount > desk.parameters.largest_order:
-            raise Refusal(
-                "above_maximum", "No order may exceed {most}.", at="final_amount", most=desk.parameters.largest_order
-            )
+        desk.require_size(self.final_amount, at="final_amount")
         if not operation.cleared:
             # The other party's limit is tried only on terms that it proposed, or one could search for its headroom.
             agreed = self.other_half().exists()
@@ -232,8 +229,7 @@ class CallReturn(OnOperation):
     help = _("Otherwise it is entered at the intraday cut-off.")
 
     def authorize(self) -> None:
-        if self.operation.seller_id != self.actor.entity_id:
-            raise Refusal("forbidden", "Only the seller may ask for this.", at="operation")
+        self.require_seller()
 
     def check(self) -> None:
         self.require_running()

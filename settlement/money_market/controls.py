@@ -17,6 +17,7 @@ from depositors.entities.models import Entity
 from settlement.money_market import rules
 from settlement.money_market.models import LIVE, LOANS, Limit, Operation
 from settlement.orders.models import Leg, Order
+from settlement.securities.models import Security
 
 if TYPE_CHECKING:
     from settlement.orders.intake import Desk
@@ -32,10 +33,7 @@ def term(order: Order, desk: "Desk", sides: tuple[str, str]) -> None:
     require_term(operation, operation.final_date, operation.return_date)
     if operation.amount and operation.final_amount <= 0:
         raise Refusal("invalid", "The fee would use up all of the backing.", at="final_date")
-    if max(operation.final_amount, operation.fee) > desk.parameters.largest_order:
-        raise Refusal(
-            "above_maximum", "No order may exceed {most}.", at="final_amount", most=desk.parameters.largest_order
-        )
+    desk.require_size(max(operation.final_amount, operation.fee), at="final_amount")
     if operation.return_held and operation.date == desk.today.date and desk.is_past_intraday_cut_off:
         raise Refusal(
             "outside_hours", "Intraday operations are taken until {hour}.", hour=desk.parameters.intraday_cut_off
@@ -49,14 +47,18 @@ def require_term(operation: Operation, final_date: date, return_date: date) -> N
     if final_date > (latest := rules.latest_end(operation.date)):
         raise Refusal("term_too_long", "The term is at most a year: until {date}.", at="final_date", date=latest)
     for security in filter(None, (operation.security, operation.collateral)):
-        if return_date >= security.ends:
-            raise Refusal(
-                "matures_in_term",
-                "{code} is redeemed on {date}, within the term.",
-                at="final_date",
-                code=security,
-                date=security.ends,
-            )
+        require_outlasts(security, return_date, at="final_date")
+
+
+def require_outlasts(security: Security, return_date: date, *, at: str) -> None:
+    if return_date >= security.ends:
+        raise Refusal(
+            "matures_in_term",
+            "{code} is redeemed on {date}, within the term.",
+            at=at,
+            code=security,
+            date=security.ends,
+        )
 
 
 def backing(order: Order, desk: "Desk", sides: tuple[str, str]) -> None:

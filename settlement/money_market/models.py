@@ -121,9 +121,6 @@ class Operation(Listed):
             return self.return_order.status
         return "scheduled" if self.status in LIVE else "cancelled"
 
-    def other_party(self, entity_id: int) -> int:
-        return self.buyer_id if entity_id == self.seller_id else self.seller_id
-
     def accounts_of(self, entity_id: int) -> list[int]:
         sides = ((self.seller_id, self.seller_account_id), (self.buyer_id, self.buyer_account_id))
         return [account for entity, account in sides if entity == entity_id]

@@ -38,6 +38,10 @@ class OnOperation(Action):
     def accounts(self) -> list[int]:
         return self.operation.accounts_of(self.actor.entity_id)
 
+    def require_seller(self) -> None:
+        if self.operation.seller_id != self.actor.entity_id:
+            raise Refusal("forbidden", "Only the seller may ask for this.", at="operation")
+
     def require_running(self) -> None:
         if self.operation.status != OperationStatus.OPEN or self.operation.return_order_id:
             raise Refusal(

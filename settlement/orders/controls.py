@@ -31,7 +31,6 @@ def may_trade(account: Account, today: date, *, at: str) -> None:
 
 def terms(order: Order, desk: Desk, sides: Sides) -> None:
     """Art. 4.7.iii.h and 4.11."""
-    most = desk.parameters.largest_order
     lots = [
         (order.security, order.nominal, "nominal"),
         (order.counter_security, order.counter_nominal, "counter_nominal"),
@@ -42,10 +41,8 @@ def terms(order: Order, desk: Desk, sides: Sides) -> None:
             if order.kind != OrderKind.TRANSFER:
                 require_trading(security, at="security")
             require_lot(security, nominal, at=at)
-            if nominal * (desk.valuer.unit(security) or 1) > most:
-                raise Refusal("above_maximum", "No order may exceed {most}.", at=at, most=most)
-    if order.amount > most:
-        raise Refusal("above_maximum", "No order may exceed {most}.", at="amount", most=most)
+            desk.require_size(nominal * (desk.valuer.unit(security) or 1), at=at)
+    desk.require_size(order.amount, at="amount")
 
 
 def require_trading(security: Security, *, at: str) -> None:

@@ -91,6 +91,10 @@ class Desk:
             raise not_an_agent(agent, party.code, at=at)
         return self._agents[party.pk, agent]
 
+    def require_size(self, pesos: Decimal, *, at: str) -> None:
+        if pesos > (most := self.parameters.largest_order):
+            raise Refusal("above_maximum", "No order may exceed {most}.", at=at, most=most)
+
     def require_hours(self, kind: str) -> None:
         """Art. 4.7.iii.e."""
         if not self.today.is_open:

@@ -31,6 +31,7 @@ from settlement.orders.changes import OnOrder
 from settlement.orders.intake import Desk, OrderAction, accept
 from settlement.orders.models import OPEN, Order, OrderKind
 from settlement.payments.fixing import outstanding
+from settlement.securities.lookup import require_domestic
 from settlement.securities.models import Security
 
 
@@ -72,8 +73,7 @@ class Place(OrderAction):
     def check(self) -> None:
         super().check()
         security = self.desk.security(self.security, at="security")
-        if security.foreign_depository_id:
-            raise Refusal("invalid", "Rights held through a foreign depository come only from there.", at="security")
+        require_domestic(security, at="security")
         if security.authorised is not None and self.nominal > (
             left := max(security.authorised - placed(security), ZERO)
         ):

@@ -23,7 +23,7 @@ from settlement.ledger.moves import Move, Slot
 from settlement.links.lookup import depository_named
 from settlement.links.models import Depository
 from settlement.payments import schedule
-from settlement.securities.lookup import live_security, security_named, source_of
+from settlement.securities.lookup import live_security, require_domestic, security_named, source_of
 from settlement.securities.models import Security, Unit
 
 
@@ -110,8 +110,7 @@ class DepositHolding(Action):
 
     def check(self) -> None:
         require_open(self.account, at="account")
-        if live_security(self.security_code, at="security").foreign_depository_id:
-            raise Refusal("invalid", "Rights held through a foreign depository come only from there.", at="security")
+        require_domestic(live_security(self.security_code, at="security"), at="security")
 
     def warnings(self) -> list[str]:
         """An old holding may be an odd lot, so it is not refused."""

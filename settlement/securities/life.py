@@ -26,7 +26,7 @@ from settlement.orders.placement import placed
 from settlement.payments import rules, schedule
 from settlement.payments.fixing import outstanding
 from settlement.prices.valuation import Valuer
-from settlement.securities.lookup import live_security, source_of
+from settlement.securities.lookup import live_security, require_domestic, source_of
 from settlement.securities.models import Security
 
 
@@ -58,8 +58,7 @@ class Reopen(OnIssue):
     deed = Text(_("Deed of reopening"))
 
     def check(self) -> None:
-        if self.security.foreign_depository_id:
-            raise Refusal("invalid", "Rights held through a foreign depository come only from there.", at="security")
+        require_domestic(self.security, at="security")
 
     def warnings(self) -> list[str]:
         text = gettext("This issue has no limit now. From here on, only the further nominal may be placed.")

@@ -26,6 +26,12 @@ def live_security(code: str, *, at: str) -> Security:
     return security
 
 
+def require_domestic(security: Security, *, at: str) -> None:
+    """Before anything that would bring more of it into being here."""
+    if security.foreign_depository_id:
+        raise Refusal("invalid", "Rights held through a foreign depository come only from there.", at=at)
+
+
 def source_of(security: Security) -> Slot:
     """Where its securities come from, and go back to."""
     return Slot.of(Account.objects.get(code=security.issuer.code), security.pk, Bucket.ISSUED)
