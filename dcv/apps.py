@@ -17,4 +17,4 @@ class RegisteringConfig(AppConfig):
 class DcvConfig(RegisteringConfig):
     default = True
     name = "dcv"
-    registers = ("actions.decisions", "actions.pages", "audit.pages")
+    registers = ("actions.decisions", "actions.pages", "attachments.pages", "attachments.upload", "audit.pages")

@@ -37,6 +37,11 @@ class Calendar:
     def after(self, day: date) -> date:
         return self._step(day, ONE_DAY)
 
+    def days_after(self, day: date, count: int) -> date:
+        for _ in range(count):
+            day = self.after(day)
+        return day
+
     def on_or_after(self, day: date) -> date:
         return self.after(day - ONE_DAY)
 

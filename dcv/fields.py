@@ -12,6 +12,7 @@ from django.core.validators import validate_email
 from django.db.models import Choices
 from django.utils import timezone
 from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from dcv import money
@@ -107,6 +108,21 @@ class Text(Field[str]):
         return text
 
 
+class Prose(Text):
+    """Text that keeps its paragraphs."""
+
+    widget = "textarea"
+
+    def __init__(self, label: StrOrPromise, **options: Any) -> None:
+        super().__init__(label, longest=4000, **options)
+
+    def parse(self, text: str) -> str:
+        lines = text.splitlines()
+        # The whole first, for its length. A browser sends each line's end as two characters.
+        super().parse("\n".join(lines))
+        return "\n".join(" ".join(line.split()) for line in lines)
+
+
 class Email(Text):
     widget = "email"
 
@@ -148,6 +164,15 @@ class Number(Field[int]):
         if not re.fullmatch(r"[0-9]{1,18}", text):
             raise Refusal("invalid", "Give the number in digits alone.")
         return int(text)
+
+
+class Attached(Number):
+    """The number of a file that was uploaded before."""
+
+    largest = 10 * 2**20
+
+    def __init__(self, label: StrOrPromise) -> None:
+        super().__init__(label, help=_("PDF, PNG or JPEG, up to 10 MB."))
 
 
 class Count(Number):
@@ -272,10 +297,19 @@ class Time(Field[time]):
 
 
 class Moment(Field[datetime]):
+    """Bogotá's time, unless it gives its own offset."""
+
+    widget = "datetime-local"
     json_schema = {"type": "string", "format": "date-time"}
 
     def parse(self, text: str) -> datetime:
-        return datetime.fromisoformat(text)
+        try:
+            if re.match(r"(19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}", text):
+                moment = datetime.fromisoformat(text)
+                return moment if moment.tzinfo else timezone.make_aware(moment)
+        except ValueError:
+            pass
+        raise Refusal("invalid", "Give a real date and time, as in 2026-03-02 14:30.")
 
     def store(self, value: datetime) -> str:
         return timezone.localtime(value).isoformat()

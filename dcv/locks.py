@@ -16,7 +16,7 @@ Key = tuple[int, int]
 
 GATE: Key = (1, 0)
 ENGINE: Key = (2, 0)
-# Taken by intake after its sender's lock, and only while some depositor has a limit on commitments.
+# Taken by intake after its sender's lock, and only while a limit on commitments or an uncovered measure is at stake.
 COMMITMENTS: Key = (4, 0)
 
 

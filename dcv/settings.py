@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "dcv",
     "depositors",
     "settlement",
+    "collateral",
 ]
 
 MIDDLEWARE = [
@@ -66,6 +67,7 @@ MIDDLEWARE = [
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "dcv.portal.errors.wrong_method",
+    "dcv.portal.errors.oversized",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",

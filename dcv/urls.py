@@ -3,6 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from django.views.i18n import set_language
 
 from dcv.api.routes import api
+from dcv.attachments.pages import download
 from dcv.portal import acting, home, lists
 from dcv.portal.listing import LISTINGS
 
@@ -16,6 +17,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("actions/<str:name>/", acting.enter, name="action"),
     path("actions/<str:name>/preview/", acting.preview, name="preview"),
     path("inbox/review/", acting.review, name="review"),
+    path("attachments/<str:key>/", download, name="attachments-detail"),
     *(path("", include(module)) for module in settings.APP_URLS),
     # After the apps, which may add to it.
     path("api/v1/", api.urls),

@@ -3,6 +3,9 @@
 # What the apps do at each moment, in order. This is how an app has its say in one that it may not be imported by.
 
 AT_OPEN = [
+    "depositors.sanctions.standing.bring_up_to_date",
+    "depositors.sanctions.certification.call_due",
+    "collateral.pledges.life.flag_expired",
     "settlement.payments.fixing.fix_due",
     "settlement.payments.batch.wake",
     "settlement.money_market.returns.announce",
@@ -21,6 +24,8 @@ AT_CLOSE = [
     "settlement.money_market.agreements.lapse",
     "settlement.money_market.returns.report_overdue",
     "settlement.money_market.defaults.report_overdue",
+    "collateral.measures.taking.apply_due",
+    "depositors.sanctions.breaches.mark_unanswered",
 ]
 AT_CLOSURE_DECLARED = [
     "settlement.orders.closing.move_due",
@@ -31,12 +36,21 @@ AT_CLOSURE_DECLARED = [
 AT_CLOSURE_CANCELLED = ["settlement.money_market.life.move_back", "settlement.payments.schedule.move_back"]
 BEFORE_ACCEPTANCE = [
     "settlement.orders.controls.parties",
+    "collateral.insolvency.controls.payer_is_solvent",
     "settlement.orders.controls.terms",
     "settlement.orders.controls.settlement_date",
     "settlement.money_market.controls.term",
+    "settlement.orders.controls.measures",
     "settlement.money_market.controls.backing",
     "settlement.money_market.controls.limits",
 ]
+# These two are also called for what is not an order, such as a pledge. They are given an account, and a move.
+BEFORE_NEW_ORDER = ["collateral.insolvency.controls.is_solvent"]
+BEFORE_DELIVERY = ["collateral.measures.controls.stays_covered"]
+# Given the accepted order as it is, and then as an amendment would leave it.
+BEFORE_ORDER_CHANGES = ["collateral.measures.controls.no_party_under_measure"]
+BEFORE_AMENDMENT = ["collateral.insolvency.controls.payer_is_solvent", "settlement.orders.controls.measures"]
+AFTER_FAILURES = ["settlement.orders.breaches.open_cases"]
 # These four are given the orders that belong to an operation.
 AFTER_SETTLEMENT = ["settlement.money_market.life.settled"]
 AFTER_ORDERS_END = ["settlement.money_market.life.ended"]
@@ -45,7 +59,9 @@ AFTER_AMENDMENT = ["settlement.money_market.life.amended"]
 BEFORE_REVERSAL = ["settlement.money_market.life.is_no_leg", "settlement.links.guards.has_not_come_back"]
 BEFORE_REDEMPTION = ["settlement.money_market.defaults.close_out_redeemed"]
 AFTER_ENTITLEMENT = ["settlement.money_market.coupons.record"]
-AFTER_PAYMENT = ["settlement.money_market.coupons.value"]
+# Each returns the cash accounts and amounts that are paid instead of the holders.
+BEFORE_PAYMENT = ["collateral.proceeds.divert"]
+AFTER_PAYMENT = ["settlement.money_market.coupons.value", "collateral.proceeds.conclude"]
 AFTER_PRICE = [
     "settlement.payments.batch.wake",
     "settlement.money_market.defaults.wake",
@@ -56,6 +72,8 @@ BEFORE_ACCOUNT_CLOSES = [
     "settlement.orders.guards.account_has_no_orders",
     "settlement.money_market.life.account_has_no_operations",
     "settlement.payments.schedule.account_is_owed_nothing",
+    "collateral.pledges.life.account_secures_nothing",
+    "collateral.measures.controls.account_is_not_wanted",
 ]
 BEFORE_WITHDRAWAL = [
     "settlement.ledger.guards.cash_is_empty",
@@ -84,16 +102,19 @@ BACKGROUND_WORK = {
 # The close does this work itself before anything fails. So does the simulator, which has no workers, after each step.
 DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle"]
 WAKE_WORKERS = True
-SIMULATED_STATE = ["depositors.snapshot.read", "settlement.snapshot.read"]
+SIMULATED_STATE = ["depositors.snapshot.read", "settlement.snapshot.read", "collateral.snapshot.read"]
 
 # What the shared code asks of the apps.
 PROVIDERS = {
     "business_date": "settlement.day.state.business_date",
+    "booking_date": "settlement.day.state.booking_date",
     "day": "settlement.day.state.current",
     "found": "depositors.entities.founding.found",
     "credential_actor": "depositors.credentials.tokens.authenticate",
     "founders_links": "depositors.entities.founding.links",
 }
+# The lists whose rows have documents filed with them.
+CASES = ["pledges", "measures", "insolvencies", "breaches", "sanctions", "certifications"]
 APP_URLS = ["depositors.signin.urls", "settlement.urls"]
 
 # The menu: each section with its lists. A user sees those that their role may read.
@@ -103,6 +124,17 @@ NAVIGATION = {
     "money_market": ["operations", "ladder", "proposals", "claims", "owed-coupons", "facilities", "limits"],
     "lending": ["loan-offers", "loan-demands", "counterparties"],
     "issues": ["securities", "payments", "entitlements", "prices", "indices"],
+    "legal": [
+        "pledges",
+        "measures",
+        "holds",
+        "holders",
+        "insolvencies",
+        "breaches",
+        "sanctions",
+        "certifications",
+        "documents",
+    ],
     "registry": ["accounts", "entities", "agencies", "depositories"],
     "day": ["days", "runs", "closures", "hours", "parameters"],
     "control": ["audit", "sent-notices", "users", "credentials"],
@@ -114,12 +146,16 @@ HOME_ACTIONS = [
     "cash.deposit",
     "security.place",
     "price.publish",
+    "pledge.create",
+    "measure.register",
     "central_bank.repo",
     "user.invite",
 ]
 HOME_PANELS = [
     "settlement.home.DAY",
     "settlement.home.FIGURES",
+    "depositors.sanctions.pages.SANCTIONED",
+    "collateral.insolvency.pages.IN_FORCE",
     "settlement.home.FAILED",
     "dcv.actions.pages.TO_CONFIRM",
     "dcv.audit.pages.LATEST",
@@ -131,6 +167,11 @@ HOME_PANELS = [
     "settlement.home.ALLEGEMENTS",
     "settlement.home.PROPOSALS",
     "settlement.home.CLAIMS",
+    "settlement.home.MANUAL",
+    "collateral.measures.pages.TO_ANSWER",
+    "collateral.pledges.pages.TO_ATTEND",
+    "depositors.sanctions.pages.CASES",
+    "depositors.sanctions.pages.TO_CERTIFY",
     "dcv.actions.pages.MINE",
     "settlement.home.LADDER",
     "settlement.home.COMING_PAYMENTS",

@@ -69,3 +69,6 @@ PROPOSALS = Panel(
 )
 CLAIMS = Panel(who([*HOLDERS, Kind.OPERATOR], WORKERS), _("Differences still owed"), "claims", "status=owed")
 LADDER = Panel(who(HOLDERS, [Role.TRADER]), _("Maturity ladder"), "ladder", most=5)
+MANUAL = Panel(
+    who([*HOLDERS, Kind.OPERATOR], WORKERS), _("Returns that are manual"), "operations", "manual=true&status=open"
+)

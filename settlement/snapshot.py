@@ -25,8 +25,8 @@ def read(names: Mapping[str, Subject]) -> dict[str, str]:
             found[f"holding.{account}.{security}.{bucket}"] = money.plain(amount)
         elif bucket == Bucket.AVAILABLE:
             found[f"cash.{entity}"] = money.plain(amount)
-        elif bucket == Bucket.TAX:
-            found["cash.TAX"] = money.plain(amount)
+        elif bucket in (Bucket.TAX, Bucket.JUDICIAL):
+            found[f"cash.{bucket.upper()}"] = money.plain(amount)
     for price in Price.objects.order_by("security", "-date", "-id").distinct("security").select_related("security"):
         found |= {
             f"price.{price.security}.{kind}": money.plain(getattr(price, f"{kind}_price"))

@@ -1,9 +1,11 @@
 """One valid call of every action. The tests that walk the registry fail for an action that has none."""
 
+import base64
 from datetime import time
 
 from dcv import clock
 from dcv.simulator.stage import made_up_nit, person
+from tests import legal
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, trade_terms, transfer_terms
 
@@ -220,6 +222,72 @@ EXAMPLES |= {
     ),
     "security.suspend": ("DCV.maker", {"security": "T30", "reason": "Orden del supervisor"}),
     "security.withdraw": after(mm.link, "DCV.maker", security="X31", account="ALFA", nominal=M, order="O-1"),
+}
+
+
+def on(key, make, by, **values):
+    """An example that names a row which is made first."""
+    return lambda market: (by, {key: make(market).pk, **values})
+
+
+def filed(key, make, by):
+    return lambda market: (by, {key: make(market).pk, "description": "Oficio", "attachment": legal.upload(market, by)})
+
+
+def proposed_pledge(market):
+    pledge = legal.pledge(market)
+    market.must("ALFA", "pledge.change_expiry", pledge=pledge.pk, until=TOMORROW)
+    return pledge
+
+
+def pledge_to_swap(market):
+    market.hold("ALFA", "T34", 100 * M)
+    return legal.pledge(market)
+
+
+SWAP = {"security": "T30", "nominal": 40 * M, "new_security": "T34", "new_nominal": 50 * M}
+ORDERED = transfer_terms("ALFA", "BETA") | {"decision": "O-1"}
+
+EXAMPLES |= {
+    "attachment.upload": ("ALFA.maker", {"name": "a.pdf", "content": base64.b64encode(legal.PDF).decode()}),
+    "breach.answer": on("breach", lambda m: legal.breach(m, "asked"), "ALFA.maker", explanation="Uno.\n\nDos."),
+    "breach.attach": filed("breach", legal.breach, "ALFA.maker"),
+    "breach.close": on("breach", legal.breach, "DCV.maker", conclusion="Sin mérito"),
+    "breach.open": ("DCV.maker", legal.BREACH),
+    "breach.request_explanation": on("breach", legal.breach, "DCV.maker"),
+    "breach.warn": on("breach", lambda m: legal.breach(m, "answered"), "DCV.maker", conclusion="No basta"),
+    "certification.file": ("ALFA.maker", {"year": 2026, "signed_by": "Representante ficticio", "complies": True}),
+    "depositor.disable": ("DCV.maker", {"entity": "ALFA", "authority": "SFC", "until": FRIDAY}),
+    "depositor.exclude": ("DCV.maker", {"entity": "ALFA", "authority": "SFC"}),
+    "depositor.readmit": after(
+        lambda market: legal.sanction(market, "depositor.exclude", at_once=True), "DCV.maker", **legal.READMISSION
+    ),
+    "insolvency.attach": filed("insolvency", legal.insolvency, "DCV.maker"),
+    "insolvency.lift": on("insolvency", legal.insolvency, "DCV.maker", decision="R-2"),
+    "insolvency.register": ("DCV.maker", legal.TAKEOVER | {"kind": "liquidation"}),
+    "insolvency.report": on("insolvency", legal.insolvency, "DCV.maker"),
+    "measure.attach": filed("measure", legal.embargo, "DCV.maker"),
+    "measure.change": on("measure", legal.embargo, "DCV.maker", amount=150 * M, decision="O-2"),
+    "measure.lift": on("measure", legal.embargo, "DCV.maker"),
+    "measure.register": lambda market: (
+        "DCV.maker",
+        legal.EMBARGO | {"notified_at": "2026-03-02 08:15", "attachment": legal.upload(market)},
+    ),
+    "measure.remit": on("measure", legal.paying_embargo, "DCV.maker", amount=5 * M, note="CUD-1"),
+    "measure.reply": on("measure", legal.embargo, "DCV.maker"),
+    "measure.transfer": on("measure", legal.embargo, "DCV.maker", **ORDERED | {"reason": None}),
+    "operation.resolve": on("operation", legal.manual_repo, "DCV.maker", outcome="default", basis="Carta 1"),
+    "operation.return_manually": on("operation", legal.manual_repo, "ALFA.maker"),
+    "pledge.attach": filed("pledge", legal.pledge, "GAMA.maker"),
+    "pledge.change_expiry": on("pledge", legal.pledge, "ALFA.maker", until=TOMORROW),
+    "pledge.create": ("ALFA.maker", legal.PLEDGE),
+    "pledge.drop_proposal": on("pledge", proposed_pledge, "GAMA.maker"),
+    "pledge.execute": on("pledge", lambda m: legal.pledge(m, to="CRCC"), "CRCC.maker", reason="Incumplió"),
+    "pledge.release": on("pledge", legal.pledge, "GAMA.maker", nominal=40 * M),
+    "pledge.substitute": on("pledge", pledge_to_swap, "ALFA.maker", **SWAP),
+    "sanction.attach": filed("sanction", legal.sanction, "DCV.maker"),
+    "sanction.lift": on("sanction", legal.sanction, "DCV.maker", decision="R-2"),
+    "transfer.by_authority": after(legal.sanction, "DCV.maker", **ORDERED, authority="SFC"),
 }
 
 

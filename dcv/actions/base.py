@@ -34,6 +34,10 @@ class Action:
     batched: ClassVar[bool] = False
     # It moves no balance and reads nothing that another such action writes, so it shares the gate.
     concurrent: ClassVar[bool] = False
+    # False where only the API, and the portal's own code, call it.
+    has_form: ClassVar[bool] = True
+    # In bytes, where the API takes more for it than for the rest.
+    largest_body: ClassVar[int | None] = None
     # Fields come in the order of their declaration, inherited ones first, after any that are named here.
     leading: ClassVar[tuple[str, ...]] = ()
     fields: ClassVar[dict[str, Field[Any]]] = {}

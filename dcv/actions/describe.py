@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from django.urls import reverse
 from django.utils import dateformat, timezone
 
 from dcv.access import Actor
@@ -14,8 +15,9 @@ from dcv.actions.base import ACTIONS, Action, sentence_of
 from dcv.actions.decisions import revive
 from dcv.actions.models import Request, RequestStatus
 from dcv.actions.results import Effect, Fact
+from dcv.attachments import sight
 from dcv.audit.differences import differences
-from dcv.fields import Amount, Date, Field
+from dcv.fields import Amount, Attached, Date, Field
 from dcv.portal.listing import caption_of
 from dcv.refusals import Refusal
 
@@ -55,13 +57,22 @@ def facts(action: str, stored: Mapping[str, Any], reader: Actor) -> list[Fact]:
     known = ACTIONS[action].fields if action in ACTIONS else {}
     found = []
     for key, item in known.items():
-        if key in stored:
+        if key in stored and isinstance(item, Attached):
+            found.append(_file(item, stored[key], reader))
+        elif key in stored:
             note = ""
             with suppress(Refusal):
                 note = note_on(item, item.parse(str(stored[key])), reader)
             shown = item.show_stored(stored[key])
             found.append(Fact(item.label, shown, note.removesuffix(shown).strip()))
     return found + [Fact(key, str(value)) for key, value in stored.items() if key not in known and key != "reference"]
+
+
+def _file(item: Attached, number: object, reader: Actor) -> Fact:
+    file = sight.readable(reader, number) if isinstance(number, int) else None
+    if file is None:
+        return Fact(item.label, str(number))
+    return Fact(item.label, file.name, f"SHA-256 {file.sha256}", reverse("attachments-detail", args=[file.pk]))
 
 
 def of_call(call: Action) -> Description:

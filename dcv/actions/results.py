@@ -35,6 +35,11 @@ class Fact:
     label: StrOrPromise
     value: str
     note: str = ""
+    url: str = ""
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.value) > 80 or "\n" in self.value
 
     @classmethod
     def pesos(cls, label: StrOrPromise, amount: Decimal) -> "Fact":

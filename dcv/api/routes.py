@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -16,6 +17,7 @@ from dcv.access import Actor, Channel
 from dcv.actions import door
 from dcv.actions.base import ACTIONS, Action
 from dcv.api import schemas, wire
+from dcv.attachments.pages import serve
 from dcv.audit import trail
 from dcv.phrases import Phrase, readable
 from dcv.portal.listing import LISTINGS, Listing
@@ -78,7 +80,8 @@ def _add_action(action: type[Action]) -> None:
             raise
 
     def one(request: Any) -> JsonResponse:
-        return wire.respond(door.submit(actor=request.auth, action=action.name, values=read(request, wire.read_object)))
+        values = read(request, partial(wire.read_object, most=action.largest_body))
+        return wire.respond(door.submit(actor=request.auth, action=action.name, values=values))
 
     def many(request: Any) -> JsonResponse:
         items = read(request, wire.read_items)
@@ -134,6 +137,12 @@ def add_question(question: type[Action], answer: Callable[[Any], JsonResponse]) 
         _route("GET", f"/{question.name}", question.name, ask, question.title, "", schemas.of_question(question))
 
 
+def _download(request: Any, key: str) -> Any:
+    if (response := serve(request.auth, key)) is None:
+        raise Refusal("not_found", "There is no such route or object.")
+    return response
+
+
 def _route(method: str, path: str, name: str, view: Any, title: object, about: str, extra: dict[str, Any]) -> None:
     api.default_router.add_api_operation(
         path,
@@ -151,5 +160,6 @@ def _route(method: str, path: str, name: str, view: Any, title: object, about: s
 with translation.override("en"):
     for _listing in LISTINGS.values():
         _add_listing(_listing)
+    _route("GET", "/attachments/{key}", "attachments.get", _download, "Download a file", "", schemas.FILE)
     for _, _action in sorted(ACTIONS.items()):
         _add_action(_action)

@@ -8,6 +8,7 @@ from dcv.access import Role
 from dcv.actions import door
 from dcv.actions.base import Action
 from dcv.actions.models import RequestStatus
+from dcv.attachments.models import MediaType
 from dcv.portal.listing import Listing
 from dcv.portal.selection import OPTIONS
 
@@ -41,6 +42,8 @@ ANSWER = _object(
     }
 )
 REFUSED = {"4XX": _json("Refused. Nothing was changed.", REFUSAL)}
+_FILE: Schema = {"description": "The file", "content": {kind: {} for kind in MediaType.values}}
+FILE: Schema = {"responses": {"200": _FILE, **REFUSED}}
 
 
 def _input(action: type[Action]) -> Schema:

@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import Any
 
 from django.conf import settings
-from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, JsonResponse
 
 from dcv.actions.door import LARGEST_BATCH, Answer
 from dcv.actions.models import RequestStatus
 from dcv.phrases import readable
+from dcv.portal.middleware import declared_length
 from dcv.refusals import Refusal
 
 # Any other refusal is 422.
@@ -27,13 +27,15 @@ HTTP_STATUS = {
 }
 
 
-def read_object(request: HttpRequest) -> dict[str, Any]:
+def read_object(request: HttpRequest, most: int | None = None) -> dict[str, Any]:
     """The body. A JSON number is read from its digits and never passes through a float."""
+    most = most or settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    if declared_length(request) > most:
+        raise Refusal("too_large", "A body has at most {most} bytes.", most=Decimal(most))
     try:
-        body = json.loads(request.body, parse_float=Decimal, parse_constant=str, object_pairs_hook=_without_repeats)
-    except RequestDataTooBig:
-        most = Decimal(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
-        raise Refusal("too_large", "A body has at most {most} bytes.", most=most) from None
+        body = json.loads(
+            request.read(most), parse_float=Decimal, parse_constant=str, object_pairs_hook=_without_repeats
+        )
     except RecursionError:
         raise Refusal("malformed", "The body is nested too deeply.") from None
     except (ValueError, ArithmeticError) as error:

@@ -22,6 +22,13 @@ def visible(reader: Actor) -> QuerySet[Event]:
     return events if reader.oversees else events.filter(readers__contains=[reader.entity_id])
 
 
+def sentence(event: Event) -> str:
+    if event.name not in EVENTS:
+        return sentence_of(event.name, event.data)
+    data = {key: Phrase.from_json(value) if isinstance(value, dict) else value for key, value in event.data.items()}
+    return str(EVENTS[event.name]).format_map(defaultdict(str, data, key=event.subject_key))
+
+
 @dataclass(frozen=True)
 class Line:
     """An event as one reader may see it: another entity's staff appear only as that entity."""
@@ -31,11 +38,7 @@ class Line:
 
     @property
     def sentence(self) -> str:
-        event = self.event
-        if event.name not in EVENTS:
-            return sentence_of(event.name, event.data)
-        data = {key: Phrase.from_json(value) if isinstance(value, dict) else value for key, value in event.data.items()}
-        return str(EVENTS[event.name]).format_map(defaultdict(str, data, key=event.subject_key))
+        return sentence(self.event)
 
     @property
     def is_open(self) -> bool:

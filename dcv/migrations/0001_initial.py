@@ -9,6 +9,27 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Attachment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("uploader", models.CharField(blank=True)),
+                ("name", models.CharField()),
+                (
+                    "media_type",
+                    models.CharField(
+                        choices=[("application/pdf", "PDF"), ("image/png", "PNG"), ("image/jpeg", "JPEG")]
+                    ),
+                ),
+                ("size", models.IntegerField()),
+                ("sha256", models.CharField()),
+                ("content", models.BinaryField()),
+                ("stored_at", models.DateTimeField()),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Event",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -60,6 +81,20 @@ class Migration(migrations.Migration):
                 ("after", models.JSONField()),
                 ("refusal_code", models.CharField(blank=True)),
                 ("refusal", models.JSONField(null=True)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Filing",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("subject_resource", models.CharField(blank=True)),
+                ("subject_key", models.CharField(blank=True)),
+                ("title", models.JSONField()),
+                ("reserved", models.BooleanField()),
+                ("filed_at", models.DateTimeField()),
             ],
             options={
                 "default_permissions": (),

@@ -15,6 +15,17 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name="attachment",
+            name="entity",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="depositors.entity",
+            ),
+        ),
+        migrations.AddField(
             model_name="event",
             name="actor_entity",
             field=models.ForeignKey(
@@ -34,6 +45,13 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="+",
                 to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="filing",
+            name="attachment",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="filings", to="dcv.attachment"
             ),
         ),
         migrations.AddField(
@@ -93,6 +111,14 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(
                 null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="dcv.request"
             ),
+        ),
+        migrations.AddIndex(
+            model_name="attachment",
+            index=models.Index(fields=["uploader", "stored_at"], name="attachment_by_uploader"),
+        ),
+        migrations.AddIndex(
+            model_name="filing",
+            index=models.Index(fields=["subject_key", "subject_resource"], name="filing_subject"),
         ),
         migrations.AddIndex(
             model_name="request",

@@ -1,4 +1,4 @@
-"""The trail is append-only, and a request is decided once.
+"""The trail and the files are append-only, and a request is decided once.
 
 These are plain triggers. Those of django-pgtrigger can be switched off by any session, with one SET.
 """
@@ -30,6 +30,14 @@ CREATE TRIGGER decided_once BEFORE UPDATE ON dcv_request FOR EACH ROW
     )
     EXECUTE FUNCTION dcv_forbid();
 
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON dcv_attachment
+    FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON dcv_filing
+    FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
+CREATE TRIGGER true_hash BEFORE INSERT ON dcv_attachment FOR EACH ROW
+    WHEN ((NEW.sha256, NEW.size) <> (encode(sha256(NEW.content), 'hex'), octet_length(NEW.content)))
+    EXECUTE FUNCTION dcv_forbid();
+
 -- By default a trigger is skipped in a session that sets session_replication_role.
 CREATE PROCEDURE dcv_always(guarded regclass) LANGUAGE plpgsql AS $$
 DECLARE
@@ -42,6 +50,8 @@ END $$;
 
 CALL dcv_always('dcv_event');
 CALL dcv_always('dcv_request');
+CALL dcv_always('dcv_attachment');
+CALL dcv_always('dcv_filing');
 """
 
 

@@ -10,16 +10,17 @@ from dcv.actions import describe, door, queries
 from dcv.actions.base import ACTIONS, Action
 from dcv.actions.decisions import CHECKERS
 from dcv.actions.models import RequestStatus
+from dcv.portal import uploads
 from dcv.portal.forms import ActionForm
 from dcv.portal.listing import url_of
 from dcv.portal.middleware import PortalRequest, forbidden, signed_in
-from dcv.refusals import invalid
+from dcv.refusals import Refusal, invalid
 
 LARGEST_REVIEW = 100
 
 
 def _action(name: str) -> type[Action]:
-    if name not in ACTIONS:
+    if name not in ACTIONS or not ACTIONS[name].has_form:
         raise Http404
     return ACTIONS[name]
 
@@ -30,16 +31,30 @@ def enter(request: PortalRequest, name: str) -> HttpResponse:
     action, actor = _action(name), request.actor
     if actor not in action.who:
         return forbidden(request)
-    form = ActionForm(action, actor, request.POST if request.method == "POST" else None, request.GET.dict())
+    form = _sent(request, action) if request.method == "POST" else ActionForm(action, actor, None, request.GET.dict())
     if form.is_valid():
         answer = door.submit(actor=actor, action=name, values=form.cleaned_data)
         if answer.refusal is None:
             return _onward(request, action, answer)
         form.refuse(answer.refusal)
-    elif form.is_bound:
+    elif form.faults:
         door.turn_away(actor=actor, action=name, values=request.POST.dict(), refusal=invalid(form.faults))
     context = {"action": action, "form": form, "needs_checker": door.needs_checker(action, actor)}
     return render(request, "dcv/action.html", context, status=422 if form.is_bound else 200)
+
+
+def _sent(request: PortalRequest, action: type[Action]) -> ActionForm:
+    typed, refusal = request.POST.dict(), None
+    try:
+        if "attachment" in action.fields and (number := uploads.upload(request.actor, request.FILES)):
+            typed["attachment"] = number
+    except Refusal as raised:
+        refusal = raised
+    form = ActionForm(action, request.actor, typed, {})
+    if refusal:
+        form.errors.pop("attachment", None)
+        form.add_error("attachment", str(next(iter(refusal.fields.values()), refusal)))
+    return form
 
 
 def _onward(request: PortalRequest, action: type[Action], answer: door.Answer) -> HttpResponse:

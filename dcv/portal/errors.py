@@ -5,7 +5,9 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext
 
-from dcv.portal.middleware import View
+from dcv.attachments.upload import too_large
+from dcv.fields import Attached
+from dcv.portal.middleware import View, declared_length
 
 
 def _is_api(request: HttpRequest) -> bool:
@@ -49,5 +51,16 @@ def wrong_method(get_response: View) -> View:
         answer = _json("wrong_method", gettext("This route takes only %(methods)s.") % {"methods": allowed}, 405)
         answer["Allow"] = allowed
         return answer
+
+    return middleware
+
+
+def oversized(get_response: View) -> View:
+    """Django would write a form's file to disk, however large. Up to twice the limit, the form itself says so."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if _is_api(request) or declared_length(request) <= 2 * Attached.largest:
+            return get_response(request)
+        return HttpResponse(render_to_string("413.html", {"why": too_large()}), status=413)
 
     return middleware

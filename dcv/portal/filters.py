@@ -57,5 +57,5 @@ class NumberFilter(django_filters.Filter):
     field_class = forms.IntegerField
 
 
-def by_number(field: str, label: StrOrPromise) -> NumberFilter:
-    return NumberFilter(field, label=label, min_value=1, max_value=10**18, widget=forms.TextInput)
+def by_number(field: str, label: StrOrPromise, **options: Any) -> NumberFilter:
+    return NumberFilter(field, label=label, min_value=1, max_value=10**18, widget=forms.TextInput, **options)

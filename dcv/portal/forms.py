@@ -8,6 +8,7 @@ from typing import Any
 
 from django import forms
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext
 
 from dcv import money
@@ -15,9 +16,10 @@ from dcv.access import Actor
 from dcv.actions import door
 from dcv.actions.base import Action
 from dcv.actions.describe import note_on
-from dcv.fields import Amount, Choice, Field, Flag
+from dcv.fields import Amount, Attached, Choice, Field, Flag, Moment, Prose
 from dcv.phrases import Phrase
 from dcv.portal.listing import LISTINGS
+from dcv.portal.uploads import FileChooser
 from dcv.refusals import Refusal
 
 
@@ -48,6 +50,9 @@ class TypedField(forms.Field):
         if isinstance(self.kind, Amount):
             with suppress(Refusal):
                 return money.figure(self.kind.parse(str(value)))
+        if isinstance(self.kind, Moment):
+            with suppress(Refusal):
+                return f"{timezone.localtime(self.kind.parse(str(value))):%Y-%m-%dT%H:%M}"
         return value
 
 
@@ -73,6 +78,10 @@ def _widget(kind: Field[Any], actor: Actor) -> forms.Widget:
     if isinstance(kind, Choice):
         blank = [] if kind.default else [("", gettext("Choose…"))]
         return forms.Select({"class": "form-select"}, choices=[*blank, *kind.choices.items()])
+    if isinstance(kind, Attached):
+        return FileChooser(actor)
+    if isinstance(kind, Prose):
+        return forms.Textarea({"class": "form-control", "rows": 5})
     attrs = {"class": "form-control", "autocomplete": "off"}
     if isinstance(kind, Amount):
         attrs |= {"class": "form-control num", "inputmode": "decimal"}

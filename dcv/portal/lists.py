@@ -5,6 +5,7 @@ from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from dcv.attachments import sight
 from dcv.audit import timeline
 from dcv.portal import exports
 from dcv.portal.listing import LISTINGS, Offer
@@ -50,4 +51,5 @@ def detail(request: PortalRequest, name: str, key: str) -> HttpResponse:
         raise Http404
     context = {"listing": listing, "row": row, "offers": listing.allowed(listing.offers(row))}
     context["timeline"] = lambda: timeline.of_subjects([row.as_subject], request.actor)
+    context["documents"] = lambda: sight.of_case(row.as_subject, request.actor)
     return render(request, listing.template, context | listing.context(row))

@@ -38,6 +38,14 @@ def never_store(get_response: View) -> View:
     return middleware
 
 
+def declared_length(request: HttpRequest) -> int:
+    """Django reads no more of a body than this."""
+    try:
+        return int(request.headers.get("Content-Length", ""))
+    except ValueError:
+        return 0
+
+
 def client_address(request: HttpRequest) -> str | None:
     """Behind a proxy, the last forwarded address: the one that our own proxy wrote."""
     address = request.META.get("REMOTE_ADDR", "")

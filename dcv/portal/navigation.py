@@ -17,6 +17,7 @@ SECTIONS = {
     "money_market": _("Money market"),
     "lending": _("Securities lending"),
     "issues": _("Issues and payments"),
+    "legal": _("Pledges, measures, sanctions"),
     "registry": _("Registry"),
     "day": _("The day"),
     "control": _("Control"),

@@ -94,7 +94,7 @@ document.addEventListener("click", (event) => {
 
 document.addEventListener("keydown", (event) => {
   const search = document.querySelector("[type=search]");
-  if (event.key === "/" && search && !event.target.matches("input, select")) {
+  if (event.key === "/" && search && !event.target.matches("input, select, textarea")) {
     event.preventDefault();
     search.focus();
   }
@@ -110,11 +110,21 @@ document.addEventListener("submit", (event) => {
   else form.dataset.sent = event.timeStamp;
 });
 
+// A file that is too large is turned away here, before the wait to send it.
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.largest) return;
+  const isTooLarge = target.files[0]?.size > Number(target.dataset.largest);
+  if (isTooLarge) target.value = "";
+  target.setCustomValidity(isTooLarge ? target.dataset.tooLarge : "");
+  target.reportValidity();
+});
+
+const UNKEPT = ["csrfmiddlewaretoken", "file"];
 const entry = document.querySelector("[data-entry]");
 
 // What is typed survives a time-out or a change of language: it is kept in this tab until the page it leads to loads.
 function keepDraft(form) {
-  const fields = [...form.elements].filter((field) => field.name && field.name !== "csrfmiddlewaretoken");
+  const fields = [...form.elements].filter((field) => field.name && !UNKEPT.includes(field.name));
   const property = (field) => (field.type === "checkbox" ? "checked" : "value");
   const draft = JSON.parse(sessionStorage.getItem("draft"));
   if (draft?.form === form.dataset.draft && !form.querySelector("[role=alert]")) {
@@ -133,6 +143,6 @@ else if (document.querySelector(".frame")) sessionStorage.removeItem("draft");
 document.querySelector("[action$='/sign-out/']")?.addEventListener("submit", () => sessionStorage.clear());
 
 if (entry) {
-  const fields = [...entry.querySelectorAll("input:not([type=hidden]), select")];
+  const fields = [...entry.querySelectorAll("input:not([type=hidden]), select, textarea")];
   (entry.querySelector("[aria-invalid=true]") ?? fields.find((field) => !field.value))?.focus();
 }

@@ -15,6 +15,7 @@ from dcv.money import ZERO
 from dcv.refusals import Refusal
 from depositors.accounts.lookup import in_sight, own_account, require_open
 from depositors.accounts.models import Account, AccountKind, Mandate, TaxStatus
+from depositors.entities.lookup import require_enabled
 from depositors.entities.models import Entity
 from depositors.identity import Document, clean_document
 from depositors.users.grants import grant_to_opener
@@ -36,6 +37,7 @@ class Opening(OfDepositor):
         return f"{self.actor.entity_code}/{self.suffix}"
 
     def check(self) -> None:
+        require_enabled(self.depositor)
         if Account.objects.filter(code=self.code).exists():
             raise Refusal("duplicate", "The code {code} is taken.", at="code", code=self.code)
 

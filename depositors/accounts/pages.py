@@ -70,6 +70,6 @@ class Accounts(Listing):
             return []
         account = {"account": row.code}
         offers = [Offer("transfer.deliver", {"from": row.code}), Offer("transfer.receive", {"to": row.code})]
-        offers += [Offer("user.grant", account)]
+        offers += [Offer("pledge.create", {"from": row.code}), Offer("user.grant", account)]
         offers += [Offer("account.update", account)] if row.is_client else []
         return offers + ([] if row.code == row.entity.code else [Offer("account.close", account)])

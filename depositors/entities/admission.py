@@ -1,5 +1,6 @@
 """Joining the depository (DFV-56 art. 6 and 7) and leaving it (art. 11)."""
 
+from collections.abc import Mapping
 from datetime import timedelta
 from functools import cached_property
 from typing import Any
@@ -107,17 +108,11 @@ class Admit(Joining):
 
     def check(self) -> None:
         self.check_new(Kind.DEPOSITOR)
-        today, dated, faults = clock.today(), self.certificate_date, {}
-        if not self.bridge_notice and not (dated and today - CERTIFICATE_LIFE <= dated <= today):
-            faults["certificate_date"] = Phrase("The certificate must be of the last 30 days (art. 7.a).")
-        if not self.on_sebra:
-            faults["on_sebra"] = Phrase("A depositor must be connected to SEBRA (art. 7.b).")
+        faults = unmet_requirements(self.values)
         if not self.cash_account and not self.agent:
             faults["paying_agent"] = Phrase("Without a cash account it needs a paying agent (art. 7.c).")
         if bool(self.agent) != bool(self.agreement):
             faults["agreement"] = Phrase("A paying agent and its agreement go together (art. 7.c).")
-        if not self.technically_ready:
-            faults["technically_ready"] = Phrase("The technical requirements must be met (art. 7.d).")
         if self.is_central_bank and Entity.objects.filter(is_central_bank=True).exists():
             faults["is_central_bank"] = Phrase("There is already a central bank.")
         if faults:
@@ -139,6 +134,18 @@ class Admit(Joining):
         if self.agent and self.agreement:
             Agency.objects.create(depositor=entity, agent=self.agent, agreement=self.agreement, since=entity.joined_on)
         return created(entity, "name", "nit", "status", "has_cash_account", "paying_agent")
+
+
+def unmet_requirements(values: Mapping[str, Any]) -> dict[str, Phrase]:
+    """Those that hold for a readmission too, by field."""
+    today, dated, faults = clock.today(), values["certificate_date"], {}
+    if not values.get("bridge_notice") and not (dated and today - CERTIFICATE_LIFE <= dated <= today):
+        faults["certificate_date"] = Phrase("The certificate must be of the last 30 days (art. 7.a).")
+    if not values["on_sebra"]:
+        faults["on_sebra"] = Phrase("A depositor must be connected to SEBRA (art. 7.b).")
+    if not values["technically_ready"]:
+        faults["technically_ready"] = Phrase("The technical requirements must be met (art. 7.d).")
+    return faults
 
 
 def check_services(*, serves_clients: bool, is_custodian: bool) -> None:

@@ -2,7 +2,7 @@
 
 from dcv.access import Kind
 from dcv.refusals import Refusal
-from depositors.entities.models import Entity
+from depositors.entities.models import Entity, EntityStatus
 
 
 def entity_named(code: str, *, at: str, kind: Kind | None = None) -> Entity:
@@ -20,8 +20,20 @@ def require_present(entity: Entity, *, at: str) -> None:
         raise Refusal("depositor_withdrawn", "{code} has withdrawn from the depository.", at=at, code=entity.code)
 
 
+def require_enabled(entity: Entity, *, at: str = "") -> None:
+    if entity.status in (EntityStatus.DISABLED, EntityStatus.EXCLUDED):
+        raise Refusal(
+            "depositor_disabled",
+            "{code} may start nothing new (art. 29). Its status is: {status}.",
+            at=at,
+            code=entity,
+            status=EntityStatus(entity.status),
+        )
+
+
 def agent_named(code: str, *, at: str) -> Entity:
     agent = entity_named(code, at=at, kind=Kind.DEPOSITOR)
+    require_enabled(agent, at=at)
     if not agent.has_cash_account:
         raise Refusal("invalid", "{code} has no cash account, so it cannot be a paying agent.", at=at, code=code)
     return agent

@@ -8,6 +8,8 @@ from dcv.subjects import Listed
 
 class EntityStatus(models.TextChoices):
     ACTIVE = "active", _("Active")
+    DISABLED = "disabled", _("Disabled")
+    EXCLUDED = "excluded", _("Excluded")
     WITHDRAWN = "withdrawn", _("Withdrew")
 
 
@@ -60,10 +62,6 @@ class Entity(Listed):
     @property
     def owners(self) -> tuple[int, ...]:
         return (self.pk,)
-
-    @property
-    def is_active(self) -> bool:
-        return self.status == EntityStatus.ACTIVE
 
     @property
     def cash_holder_id(self) -> int:

@@ -67,6 +67,8 @@ class Entities(Listing):
             names += ["depositor.set_services", "agent.authorise", "depositor.set_cash_account"]
             names += [] if row.has_cash_account else ["depositor.open_cash_account"]
             names += ["depositor.decertify" if row.certification else "depositor.certify", "depositor.withdraw"]
+            is_excluded = row.status == EntityStatus.EXCLUDED
+            names += ["depositor.readmit"] if is_excluded else ["breach.open", "depositor.disable", "depositor.exclude"]
         return [Offer(name, {"entity": row.code}) for name in names]
 
 

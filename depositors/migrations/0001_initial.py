@@ -1,3 +1,4 @@
+import django.contrib.postgres.fields
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
@@ -84,7 +85,12 @@ class Migration(migrations.Migration):
                 (
                     "status",
                     models.CharField(
-                        choices=[("active", "Active"), ("withdrawn", "Withdrew")],
+                        choices=[
+                            ("active", "Active"),
+                            ("disabled", "Disabled"),
+                            ("excluded", "Excluded"),
+                            ("withdrawn", "Withdrew"),
+                        ],
                         default="active",
                         verbose_name="Status",
                     ),
@@ -138,6 +144,111 @@ class Migration(migrations.Migration):
                     "entity",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="credentials", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Certification",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("year", models.IntegerField(verbose_name="Year")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("due", "Due"), ("overdue", "Overdue"), ("filed", "Filed")],
+                        default="due",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("signed_by", models.CharField(blank=True, verbose_name="Signed by")),
+                ("exceptions", models.TextField(blank=True, verbose_name="Obligations not met")),
+                ("filed_on", models.DateField(null=True, verbose_name="Filed on")),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="certifications",
+                        to="depositors.entity",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Breach",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "obligation",
+                    models.CharField(
+                        choices=[
+                            ("9.1", "Art. 9.1: security of access and keys"),
+                            ("9.2", "Art. 9.2: enough securities and cash to settle"),
+                            ("9.3", "Art. 9.3: prevention of money laundering"),
+                            ("9.4", "Art. 9.4: local administrator and users"),
+                            ("9.7", "Art. 9.7: passing payments on to clients"),
+                            ("9.10", "Art. 9.10: keeping clients' mandates"),
+                            ("9.11", "Art. 9.11: keeping clients' securities apart"),
+                            ("9.12", "Art. 9.12: answering to clients for custody"),
+                            ("9.14", "Art. 9.14: contingency plan and tests"),
+                            ("9.16", "Art. 9.16: clients' tax status"),
+                            ("9.17", "Art. 9.17: keeping clients' tax papers"),
+                            ("9.18", "Art. 9.18: attending training and meetings"),
+                            ("9.19", "Art. 9.19: certifying message flows"),
+                            ("9.20", "Art. 9.20: trained users"),
+                            ("9.21", "Art. 9.21: procedures for contingency and crisis"),
+                            ("9.22", "Art. 9.22: yearly certification"),
+                            ("26.2.a", "Art. 26.2.a: posting margin in time"),
+                        ],
+                        verbose_name="Obligation",
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("opened", "Opened"),
+                            ("explanation_requested", "Explanation requested"),
+                            ("answered", "Answered"),
+                            ("unanswered", "Not answered in time"),
+                            ("warned", "Warning sent"),
+                            ("dismissed", "Closed without a warning"),
+                            ("reported", "Reported to the system"),
+                        ],
+                        verbose_name="Status",
+                    ),
+                ),
+                ("occurred_on", models.DateField(verbose_name="Occurred on")),
+                ("facts", models.JSONField()),
+                (
+                    "orders",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(), default=list, size=None
+                    ),
+                ),
+                ("asked_on", models.DateField(null=True, verbose_name="Explanation requested on")),
+                ("answer", models.TextField(blank=True)),
+                ("answered_on", models.DateField(null=True, verbose_name="Answered on")),
+                ("conclusion", models.TextField(blank=True)),
+                ("adjustments", models.TextField(blank=True)),
+                ("ended_on", models.DateField(null=True, verbose_name="Ended on")),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="breaches", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "system",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
                     ),
                 ),
             ],
@@ -271,6 +382,9 @@ class Migration(migrations.Migration):
                             ("correction", "Correction"),
                             ("calendar", "Calendar and hours"),
                             ("membership", "Membership"),
+                            ("sanction", "Breaches and sanctions"),
+                            ("pledge", "Pledge"),
+                            ("measure", "Measure of authority"),
                         ]
                     ),
                 ),
@@ -284,6 +398,44 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="notices",
                         to="depositors.entity",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Sanction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("disablement", "Disablement"), ("exclusion", "Exclusion")], verbose_name="Kind"
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("scheduled", "Scheduled"),
+                            ("in_force", "In force"),
+                            ("ended", "Ended"),
+                            ("lifted", "Lifted"),
+                        ],
+                        default="scheduled",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("authority", models.CharField(verbose_name="Authority")),
+                ("decision", models.CharField(blank=True, verbose_name="Its decision")),
+                ("starts_on", models.DateField(verbose_name="First day")),
+                ("last_day", models.DateField(null=True, verbose_name="Last day")),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="sanctions", to="depositors.entity"
                     ),
                 ),
             ],
@@ -352,6 +504,17 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="certification",
+            constraint=models.UniqueConstraint(fields=("entity", "year"), name="certification_once_a_year"),
+        ),
+        migrations.AddConstraint(
+            model_name="breach",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("asked_on", None), ("status", "warned"), _negated=True),
+                name="breach_heard_before_warning",
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="agency",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("ended_on", None)), fields=("depositor", "agent"), name="agency_once"
@@ -416,5 +579,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="notice",
             index=models.Index(condition=models.Q(("mail_due", True)), fields=["entity"], name="notice_mail_due"),
+        ),
+        migrations.AddConstraint(
+            model_name="sanction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("kind", "exclusion"), ("last_day__gte", models.F("starts_on")), _connector="OR"),
+                name="sanction_ends_after_start",
+            ),
         ),
     ]

@@ -16,6 +16,9 @@ class Topic(models.TextChoices):
     CORRECTION = "correction", _("Correction")
     CALENDAR = "calendar", _("Calendar and hours")
     MEMBERSHIP = "membership", _("Membership")
+    SANCTION = "sanction", _("Breaches and sanctions")
+    PLEDGE = "pledge", _("Pledge")
+    MEASURE = "measure", _("Measure of authority")
 
 
 class Notice(About):

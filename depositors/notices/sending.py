@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from dcv import clock, db, subjects
 from dcv.access import Kind
+from dcv.audit import trail
 from dcv.celery import wake
 from dcv.phrases import Phrase
-from dcv.subjects import NOTHING, Subject
+from dcv.subjects import NOTHING, Listed, Subject
 from depositors.entities.models import Entity
 from depositors.notices.models import Notice, Topic
 
@@ -37,6 +39,13 @@ def notify(letters: Iterable[Letter]) -> None:
     if rows:
         db.copy(Notice, rows)
         wake("notices")
+
+
+def announce(event: str, item: Listed, topic: Topic, text: Phrase, *, also: Iterable[int] = (), **details: Any) -> None:
+    """Write it in the item's history, as an event whose sentence is "{what}", and send it to the item's owners."""
+    data = {"what": text.to_json()}
+    trail.record([trail.event(event, entities=item.owners, subject=item.as_subject, data=data, **details)])
+    notify([Letter([*item.owners, *also], topic, text, item.as_subject)])
 
 
 def supervisors() -> list[int]:

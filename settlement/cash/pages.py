@@ -45,7 +45,9 @@ def _total(rows: QuerySet[Any], side: str, amount: str) -> Coalesce:
 
 
 def _unentered_returns() -> QuerySet[Operation]:
-    return Operation.objects.filter(status__in=LIVE, return_order=None).exclude(seller_cash=F("buyer_cash"))
+    return Operation.objects.filter(status__in=LIVE, return_order=None, manual=False).exclude(
+        seller_cash=F("buyer_cash")
+    )
 
 
 def _due(day: date) -> dict[str, Any]:
@@ -133,8 +135,8 @@ class Cash(Listing):
         return reverse("cash-detail", args=[self.actor.entity_code])
 
     def preface_context(self) -> dict[str, Any]:
-        tax = Balance.objects.filter(bucket=Bucket.TAX).first() if self.actor.oversees else None
-        return {"tax": tax and tax.amount}
+        held = Balance.objects.filter(bucket__in=[Bucket.TAX, Bucket.JUDICIAL], amount__gt=0).order_by("id")
+        return {"held_for_others": held if self.actor.oversees else []}
 
     def caption(self, row: Entity) -> str:
         return row.name

@@ -155,7 +155,7 @@ def convert_intraday() -> None:
     unpaid = Operation.objects.filter(
         kind=OperationKind.INTRADAY_REPO, status=OperationStatus.OPEN, return_order__status=OrderStatus.ACCEPTED
     )
-    for operation in unpaid.filter(final_date__lte=F("date")).order_by("id"):
+    for operation in unpaid.filter(final_date__lte=F("date"), manual=False).order_by("id"):
         end = today.next.date
         if facility is None or operation.security is None or end >= operation.security.ends:
             continue

@@ -55,6 +55,8 @@ class Substitute(OnOperation):
         if operation.kind not in CENTRAL_REPOS or old is None:
             raise Refusal("invalid", "Securities are substituted only in a repo with the central bank.", at="operation")
         self.require_running()
+        self.require_automatic()
+        controls.may_start(operation.seller_account, desk, at="operation")
         if operation.orders.filter(status__in=OPEN).exists():
             raise Refusal("in_use", "An earlier substitution has yet to settle.", at="operation")
         if new == old:
@@ -62,6 +64,7 @@ class Substitute(OnOperation):
         controls.require_trading(new, at="security")
         controls.require_lot(new, self.nominal, at="nominal")
         require_outlasts(new, operation.return_date, at="security")
+        controls.measures(self.order, desk, ("nominal", "operation"))
         if self.nominal < (least := self.least(old, new)):
             raise Refusal("insufficient_collateral", "The nominal must be at least {least}.", at="nominal", least=least)
 

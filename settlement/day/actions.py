@@ -69,7 +69,7 @@ class Close(DayAction):
 
     def warnings(self) -> list[str]:
         due, divisible = failing_orders(self.date), Q(kind=OrderKind.CENTRAL_BANK)
-        held = Operation.objects.filter(status=OperationStatus.OPEN, return_held=True, return_order=None)
+        held = Operation.objects.filter(status=OperationStatus.OPEN, return_held=True, return_order=None, manual=False)
         lines: list[tuple[QuerySet[Any], str, str]] = [
             (
                 due.exclude(divisible),

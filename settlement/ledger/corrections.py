@@ -17,7 +17,7 @@ from depositors.entities.lookup import require_present
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
 from settlement.ledger import effects
-from settlement.ledger.models import Entry, Posting, PostingKind
+from settlement.ledger.models import OF_CASES, Entry, Posting, PostingKind
 from settlement.ledger.moves import Move, Slot
 
 REVERSED = trail.declare("order.reversed", _("The settlement of order {key} was reversed"))
@@ -59,6 +59,8 @@ class Reverse(Action):
             raise Refusal("duplicate", "This posting was already reversed.", at="posting")
         if self.posting.kind in (PostingKind.COUPON, PostingKind.REDEMPTION):
             raise Refusal("invalid", "A payment is not reversed. Correct it by moving cash.", at="posting")
+        if self.posting.kind in OF_CASES:
+            raise Refusal("invalid", "This belongs to a pledge or a measure. Correct it from there.", at="posting")
         hooks.run("BEFORE_REVERSAL", self.posting)
         for entry in self.entries:
             if entry.balance.security and entry.balance.security.ended_on:

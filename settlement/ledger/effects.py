@@ -14,8 +14,8 @@ from dcv.subjects import Subject
 from depositors.accounts.models import Account
 from depositors.entities.models import Entity
 from settlement.ledger import posting
-from settlement.ledger.models import Posting, PostingKind
-from settlement.ledger.moves import Move, Slot, needs, net
+from settlement.ledger.models import Bucket, Posting, PostingKind
+from settlement.ledger.moves import AVAILABLE, Move, Slot, needs, net
 from settlement.securities.models import Security
 
 
@@ -38,6 +38,7 @@ def of(moves: Sequence[Move], reader: Actor) -> list[Effect]:
         if not slot.is_source and reader.sees(entity_id=slot.entity_id, account_id=slot.account_id)
     }
     held, labels = posting.balances(changes), names(changes)
+    labels |= {slot: f"{labels[slot]} · {Bucket(slot.bucket).label}" for slot in changes if slot.bucket != AVAILABLE}
     return [
         Effect(labels[slot], Money("") if slot.is_cash else Amount(""), now=held[slot], change=change)
         for slot, change in changes.items()

@@ -21,16 +21,19 @@ class Bucket(models.TextChoices):
     EMBARGOED = "embargoed", _("Embargoed")
     MARGIN = "margin", _("Posted as margin")
     DISPUTED = "disputed", _("Disputed")
-    # The operator's cash: a payment on its way from the issuer to the holders, and the tax withheld.
+    # The operator's cash: a payment on its way to the holders, the tax withheld, and what is held for the courts.
     TRANSIT = "transit", _("Being paid")
     TAX = "tax", _("Tax withheld")
+    JUDICIAL = "judicial", _("Judicial deposits")
     ISSUED = "issued", _("In circulation")
     EXTERNAL = "external", _("Payment system")
 
 
 # These stand at minus what they have put into the books, so that each asset's balances add up to zero.
 SOURCES = (Bucket.ISSUED.value, Bucket.EXTERNAL.value)
-SUB_BALANCES = tuple(bucket for bucket in Bucket if bucket not in (*SOURCES, Bucket.TRANSIT, Bucket.TAX))
+SUB_BALANCES = tuple(
+    bucket for bucket in Bucket if bucket not in (*SOURCES, Bucket.TRANSIT, Bucket.TAX, Bucket.JUDICIAL)
+)
 
 
 class PostingKind(models.TextChoices):
@@ -44,7 +47,13 @@ class PostingKind(models.TextChoices):
     COUPON = "coupon", _("Coupon")
     REDEMPTION = "redemption", _("Redemption")
     RELEASE = "release", _("Release after a default")
+    PLEDGE = "pledge", _("Pledge")
+    MEASURE = "measure", _("Measure of authority")
     REVERSAL = "reversal", _("Reversal")
+
+
+# Reversing one of these would leave its pledge or measure saying one thing and the books another.
+OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE)
 
 
 class Balance(models.Model):

@@ -15,7 +15,7 @@ from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Number, 
 from dcv.portal.filters import Filters, by_code, by_number, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import in_sight
-from settlement.ledger.models import SOURCES, Balance, Bucket, Entry, Posting, PostingKind
+from settlement.ledger.models import OF_CASES, SOURCES, Balance, Bucket, Entry, Posting, PostingKind
 
 BOOK_READERS = readers(*HOLDERS, *OVERSEERS)
 
@@ -129,7 +129,6 @@ class Postings(Listing):
 
     def offers(self, row: Posting) -> list[Offer]:
         is_final = row.kind in (PostingKind.REVERSAL, PostingKind.COUPON, PostingKind.REDEMPTION, PostingKind.RELEASE)
-        is_final = (
-            is_final or bool(row.order and row.order.operation_id) or Posting.objects.filter(reverses=row).exists()
-        )
+        is_final = is_final or row.kind in OF_CASES or bool(row.order and row.order.operation_id)
+        is_final = is_final or Posting.objects.filter(reverses=row).exists()
         return [] if is_final else [Offer("posting.reverse", {"posting": row.pk})]

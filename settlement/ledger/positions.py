@@ -32,6 +32,7 @@ class PositionFilters(Filters):
     entity = by_code("entity__code", _("Entity"))
     account = by_code("account__code", _("Account"))
     security = by_code("security__code", _("Issue"))
+    document = by_code("account__document_number", _("Document number"))
 
 
 class Held(Listing):

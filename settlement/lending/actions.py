@@ -112,7 +112,7 @@ class OnHolding(Action):
         return [self.account.pk]
 
     def check(self) -> None:
-        controls.may_trade(self.account, state.business_date(), at="account")
+        controls.may_trade(self.account, Desk([]), at="account")
         controls.require_trading(self.security, at="security")
         controls.require_lot(self.security, self.nominal, at="nominal")
 

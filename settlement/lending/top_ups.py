@@ -40,7 +40,7 @@ def _due() -> list[tuple[Operation, Decimal | None, Order | None]]:
         return []
     waiting = {order.operation_id: order for order in Order.objects.filter(leg=Leg.TOP_UP, status__in=OPEN)}
     loans = Operation.objects.filter(
-        kind=OperationKind.POOL_LOAN, status=OperationStatus.OPEN, return_date__gt=today.date
+        kind=OperationKind.POOL_LOAN, status=OperationStatus.OPEN, return_date__gt=today.date, manual=False
     )
     valuer, due = Valuer(today.date), []
     for loan in loans.select_related("security", "collateral", "offer").order_by("id"):

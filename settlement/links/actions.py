@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from django.utils.translation import gettext_lazy as _
 
+from dcv import hooks
 from dcv.access import HOLDERS, Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Effect, created
@@ -77,7 +78,8 @@ class Cross(Action):
     def check(self) -> None:
         desk, security = Desk([]), self.security
         desk.require_hours(OrderKind.TRANSFER)
-        may_trade(self.account, desk.today.date, at="account")
+        # What arrives was already sent, and is credited whatever the depositor's status.
+        may_trade(self.account, desk, at="account", cleared=self.direction == Direction.IN)
         require_lot(security, self.nominal, at="nominal")
         if security.foreign_depository_id not in (None, self.depository.pk):
             raise Refusal(
@@ -123,6 +125,7 @@ class SendAway(Cross):
 
     def check(self) -> None:
         super().check()
+        hooks.run("BEFORE_DELIVERY", self.move, Desk([]), at="nominal")
         effects.require_cover([self.move], at="nominal")
 
     def run(self) -> Done:

@@ -69,6 +69,7 @@ class Migration(migrations.Migration):
                             ("disputed", "Disputed"),
                             ("transit", "Being paid"),
                             ("tax", "Tax withheld"),
+                            ("judicial", "Judicial deposits"),
                             ("issued", "In circulation"),
                             ("external", "Payment system"),
                         ]
@@ -324,6 +325,8 @@ class Migration(migrations.Migration):
                 ("final_date", models.DateField(verbose_name="Agreed end")),
                 ("return_date", models.DateField(verbose_name="Return date")),
                 ("return_held", models.BooleanField(default=False, verbose_name="The return is held")),
+                ("manual", models.BooleanField(default=False, verbose_name="The return is manual")),
+                ("unblocked", models.BooleanField(default=False)),
                 (
                     "buyer",
                     models.ForeignKey(
@@ -461,6 +464,7 @@ class Migration(migrations.Migration):
                             ("disputed", "Disputed"),
                             ("transit", "Being paid"),
                             ("tax", "Tax withheld"),
+                            ("judicial", "Judicial deposits"),
                             ("issued", "In circulation"),
                             ("external", "Payment system"),
                         ],
@@ -480,6 +484,7 @@ class Migration(migrations.Migration):
                             ("disputed", "Disputed"),
                             ("transit", "Being paid"),
                             ("tax", "Tax withheld"),
+                            ("judicial", "Judicial deposits"),
                             ("issued", "In circulation"),
                             ("external", "Payment system"),
                         ],
@@ -502,6 +507,7 @@ class Migration(migrations.Migration):
                             ("disputed", "Disputed"),
                             ("transit", "Being paid"),
                             ("tax", "Tax withheld"),
+                            ("judicial", "Judicial deposits"),
                             ("issued", "In circulation"),
                             ("external", "Payment system"),
                         ],
@@ -521,6 +527,7 @@ class Migration(migrations.Migration):
                             ("disputed", "Disputed"),
                             ("transit", "Being paid"),
                             ("tax", "Tax withheld"),
+                            ("judicial", "Judicial deposits"),
                             ("issued", "In circulation"),
                             ("external", "Payment system"),
                         ],
@@ -748,6 +755,8 @@ class Migration(migrations.Migration):
                             ("coupon", "Coupon"),
                             ("redemption", "Redemption"),
                             ("release", "Release after a default"),
+                            ("pledge", "Pledge"),
+                            ("measure", "Measure of authority"),
                             ("reversal", "Reversal"),
                         ]
                     ),
@@ -825,6 +834,7 @@ class Migration(migrations.Migration):
                             ("termination", "Early termination"),
                             ("term", "Change of term"),
                             ("securities", "Payment in securities"),
+                            ("return", "Manual return"),
                         ]
                     ),
                 ),
@@ -1317,6 +1327,7 @@ class Migration(migrations.Migration):
                 ("principal", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
                 ("withheld", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
                 ("net", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("diverted", models.DecimalField(db_default=Decimal("0"), decimal_places=2, max_digits=22)),
                 (
                     "account",
                     models.ForeignKey(

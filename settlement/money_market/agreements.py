@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dcv import clock
+from dcv import clock, hooks
 from dcv.access import Actor
 from dcv.actions.base import register, sentence_of
 from dcv.actions.results import Done, Edit, Effect, Fact
@@ -21,6 +21,7 @@ from dcv.fields import Date, Money
 from dcv.money import ZERO
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
+from depositors.entities.lookup import require_enabled
 from settlement.day import state
 from settlement.ledger import effects
 from settlement.money_market import controls, legs, returns, review, rules
@@ -29,7 +30,7 @@ from settlement.money_market.models import REPOS, Operation, Proposal, ProposalK
 from settlement.money_market.queries import OnOperation
 from settlement.orders import legs as order_legs
 from settlement.orders.intake import Desk
-from settlement.orders.models import OPEN, Leg
+from settlement.orders.models import OPEN, Leg, Order
 from settlement.prices.valuation import Valuer
 
 
@@ -55,6 +56,26 @@ class Agreement(OnOperation):
     def other_half(self) -> QuerySet[Proposal]:
         same = self.operation.proposals.filter(status=ProposalStatus.OPEN, action=self.name, terms=self.stored())
         return same.exclude(proposer_id=self.actor.entity_id)
+
+    def require_unhindered(self, order: Order, *, is_owed: bool = False) -> None:
+        """By a sanction or a measure. The other party's are tried only on terms that it proposed itself.
+
+        What `is_owed` already, a disabled depositor may still deliver.
+        """
+        desk, agreed = Desk([]), self.other_half().exists()
+        for account in (order.from_account, order.to_account):
+            is_ours = account.entity_id == self.actor.entity_id
+            try:
+                if is_ours or agreed:
+                    if not is_owed:
+                        require_enabled(account.entity)
+                    hooks.run("BEFORE_NEW_ORDER", account, desk, at="")
+                    for move in order_legs.moves(order):
+                        if move.source.account_id == account.pk:
+                            hooks.run("BEFORE_DELIVERY", move, desk, at="")
+            except Refusal as refusal:
+                # In a blind loan the usual words would say who it is.
+                raise refusal if is_ours else Refusal(refusal.code, "The other party may not do this now.") from None
 
     def figures(self) -> list[Fact]:
         if self.other_half().exists() or self.operation.seller_id == self.operation.buyer_id:
@@ -123,6 +144,7 @@ class NewEnd(Agreement):
         self.require_running()
         if self.operation.orders.filter(leg=Leg.TOP_UP, status__in=OPEN).exists():
             raise Refusal("in_use", "A top-up of this loan has yet to settle.", at="operation")
+        self.require_unhindered(legs.return_leg(self.operation, state.business_date()))
 
     def edit(self) -> Edit:
         raise NotImplementedError
@@ -233,6 +255,7 @@ class CallReturn(OnOperation):
 
     def check(self) -> None:
         self.require_running()
+        self.require_automatic()
         if not self.operation.return_held:
             raise Refusal("invalid", "This is not an intraday operation.", at="operation")
 

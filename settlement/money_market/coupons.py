@@ -5,7 +5,7 @@ from django.db.models import Q
 from dcv.money import ZERO
 from dcv.phrases import Phrase
 from settlement.money_market.events import tell
-from settlement.money_market.models import REPOS, DebtStatus, Operation, OperationStatus, OwedCoupon
+from settlement.money_market.models import BLOCKING, DebtStatus, Operation, OperationStatus, OwedCoupon
 from settlement.payments.models import Payment
 
 
@@ -20,7 +20,7 @@ def record(payment: Payment) -> None:
             seller_owes=operation.collateral_id == issue,
             nominal=operation.collateral_nominal if operation.collateral_id == issue else operation.nominal,
         )
-        for operation in running.exclude(kind__in=REPOS).order_by("id")
+        for operation in running.exclude(BLOCKING).order_by("id")
     )
 
 

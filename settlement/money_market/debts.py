@@ -6,7 +6,7 @@ from typing import ClassVar
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dcv import money
+from dcv import hooks, money
 from dcv.access import HOLDERS, Actor, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Effect
@@ -78,6 +78,8 @@ class PayInCash(OnDebt):
     def check(self) -> None:
         Desk([]).require_hours(OrderKind.OBLIGATION)
         super().check()
+        # A disabled depositor still pays what it owes. One whose payments are suspended does not.
+        hooks.run("BEFORE_NEW_ORDER", self.order.to_account, Desk([]), at="")
         if self.values["amount"] != self.debt.amount:
             raise Refusal("invalid", "It is paid whole: {amount}.", at="amount", amount=self.debt.amount)
 
@@ -147,6 +149,7 @@ class PayInSecurities(Agreement):
         Desk([]).require_hours(OrderKind.OBLIGATION)
         require_owed(self.claim)
         require_lot(live_security(self.security, at="security"), self.nominal, at="nominal")
+        self.require_unhindered(self.order)
 
     def effects(self, reader: Actor) -> list[Effect]:
         return effects.of(order_legs.moves(self.order), reader)

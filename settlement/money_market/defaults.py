@@ -20,7 +20,7 @@ from settlement.ledger.models import Bucket, PostingKind
 from settlement.ledger.moves import Move, Slot
 from settlement.money_market import rules
 from settlement.money_market.events import tell
-from settlement.money_market.models import REPOS, Claim, DebtStatus, Operation, OperationStatus
+from settlement.money_market.models import Claim, DebtStatus, Operation, OperationStatus
 from settlement.money_market.returns import cancel_open_orders
 from settlement.orders.closing import end
 from settlement.orders.models import OPEN, Order, OrderStatus
@@ -42,7 +42,7 @@ def declare() -> None:
     """After everything due has failed, so that nothing released here settles another order."""
     failed = Operation.objects.filter(status=OperationStatus.OPEN, return_order__status=OrderStatus.FAILED)
     today = state.business_date()
-    _close_out(list(failed.order_by("id")), OperationStatus.DEFAULTED, today, Valuer(today))
+    close_out(list(failed.order_by("id")), OperationStatus.DEFAULTED, today, Valuer(today))
 
 
 def close_out_redeemed(payment: Payment) -> None:
@@ -56,10 +56,10 @@ def close_out_redeemed(payment: Payment) -> None:
     end([(order, why) for order in orders], OrderStatus.CANCELLED)
     running = list(Operation.objects.filter(Q(security=security) | Q(collateral=security), status=OperationStatus.OPEN))
     cancel_open_orders(running, why)
-    _close_out(running, OperationStatus.CLOSED_OUT, today, Valuer(today))
+    close_out(running, OperationStatus.CLOSED_OUT, today, Valuer(today))
 
 
-def _close_out(operations: Sequence[Operation], status: OperationStatus, today: date, valuer: Valuer) -> None:
+def close_out(operations: Sequence[Operation], status: OperationStatus, today: date, valuer: Valuer) -> None:
     if not operations:
         return
     if drafts := [draft for operation in operations if (draft := _release(operation))]:
@@ -75,10 +75,7 @@ def _close_out(operations: Sequence[Operation], status: OperationStatus, today: 
 
 
 def _deadline(day: date) -> date:
-    calendar = state.calendar()
-    for _ in range(DAYS_TO_PAY):
-        day = calendar.after(day)
-    return day
+    return state.calendar().days_after(day, DAYS_TO_PAY)
 
 
 def move_due(closed: date, later: date) -> None:
@@ -91,7 +88,7 @@ def move_due(closed: date, later: date) -> None:
 def _release(operation: Operation) -> posting.Draft | None:
     if operation.collateral_id:
         account, security, nominal = operation.seller_account, operation.collateral_id, operation.collateral_nominal
-    elif operation.security_id and operation.kind in REPOS:
+    elif operation.security_id and operation.blocks_securities:
         account, security, nominal = operation.buyer_account, operation.security_id, operation.nominal
     else:
         return None

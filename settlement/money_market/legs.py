@@ -9,7 +9,7 @@ from dcv.calendar import Calendar
 from depositors.accounts.models import Account
 from depositors.entities.lookup import operator_id
 from settlement.ledger.models import Bucket
-from settlement.money_market.models import CENTRAL_REPOS, LOANS, REPOS, Operation, OperationKind
+from settlement.money_market.models import CENTRAL_REPOS, LOANS, Operation, OperationKind
 from settlement.orders.models import Leg, Order, OrderKind
 from settlement.securities.models import Security
 
@@ -44,7 +44,7 @@ def new_operation(
 def _buckets(operation: Operation) -> tuple[str, str]:
     """Where the securities are with the seller, and with the buyer."""
     with_seller = Bucket.ISSUED.value if operation.kind == OperationKind.ISSUER_LOAN else AVAILABLE
-    return with_seller, Bucket.REPO.value if operation.kind in REPOS else AVAILABLE
+    return with_seller, Bucket.REPO.value if operation.blocks_securities else AVAILABLE
 
 
 def _order(operation: Operation, leg: Leg, day: date, *, from_seller: bool, **terms: Any) -> Order:

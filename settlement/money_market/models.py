@@ -41,6 +41,8 @@ class OperationStatus(models.TextChoices):
 
 
 LIVE = (OperationStatus.PENDING.value, OperationStatus.OPEN.value)
+# The operations whose securities are now in their buyer's repo balance.
+BLOCKING = Q(kind__in=REPOS, status=OperationStatus.OPEN, unblocked=False)
 
 
 class Operation(Listed):
@@ -93,6 +95,10 @@ class Operation(Listed):
     return_date = models.DateField(_("Return date"))
     # An intraday return is held until the seller asks for it, or the cut-off.
     return_held = models.BooleanField(_("The return is held"), default=False)
+    # A measure of authority has stopped its return from being entered by itself (art. 13 and 22.6).
+    manual = models.BooleanField(_("The return is manual"), default=False)
+    # A measure took a repo's securities, which are now the buyer's for good and out of its repo balance.
+    unblocked = models.BooleanField(default=False)
     return_order = models.OneToOneField("settlement.Order", models.PROTECT, null=True, related_name="+")
 
     class Meta:
@@ -119,7 +125,13 @@ class Operation(Listed):
     def return_status(self) -> str:
         if self.return_order:
             return self.return_order.status
+        if self.manual and self.status != OperationStatus.CANCELLED:
+            return "manual"
         return "scheduled" if self.status in LIVE else "cancelled"
+
+    @property
+    def blocks_securities(self) -> bool:
+        return self.kind in REPOS and not self.unblocked
 
     def accounts_of(self, entity_id: int) -> list[int]:
         sides = ((self.seller_id, self.seller_account_id), (self.buyer_id, self.buyer_account_id))
@@ -130,6 +142,7 @@ class ProposalKind(models.TextChoices):
     TERMINATION = "termination", _("Early termination")
     TERM = "term", _("Change of term")
     SECURITIES = "securities", _("Payment in securities")
+    RETURN = "return", _("Manual return")
 
 
 class ProposalStatus(models.TextChoices):

@@ -65,6 +65,7 @@ class OperationFilters(Filters):
     security = by_code("security__code", _("Issue"))
     start = on_date("return_date", "gte", _("Returns from"))
     end = on_date("return_date", "lte", _("Until"))
+    manual = django_filters.BooleanFilter(label=_("Manual return"))
 
 
 @register
@@ -104,6 +105,7 @@ class Operations(Listing):
         Column("final_date", Date(_("Agreed end")), page=False),
         Column("return_date", Date(_("Return date")), sort="return_date"),
         Column("return_order", Number(_("Return's order")), "return_order_id", page=False),
+        Column("manual", Flag(_("Manual return")), page=False),
         Column("blind", Flag(_("Blind")), page=False),
         Column("status", Status(_("Status"), OperationStatus), sort="status"),
     )
@@ -146,14 +148,17 @@ class Operations(Listing):
 
     def offers(self, row: Operation) -> list[Offer]:
         me, this = self.actor.entity_id, {"operation": row.pk}
+        awaits_us = row.manual and row.status == OperationStatus.OPEN and not row.return_order_id
         if not row.accounts_of(me) or not self.actor.operates(row.accounts_of(me)):
-            return []
+            return [Offer("operation.resolve", this)] if awaits_us else []
         theirs = row.proposals.filter(status=ProposalStatus.OPEN).exclude(proposer_id=me)
         offers = [Offer(proposal.action, proposal.terms, label=gettext("Agree to the proposal")) for proposal in theirs]
         if row.proposals.filter(status=ProposalStatus.OPEN).exists():
             offers.append(Offer("operation.drop_proposal", this))
         if row.status != OperationStatus.OPEN or row.return_order_id:
             return offers
+        if awaits_us:
+            return offers if theirs else [*offers, Offer("operation.return_manually", this)]
         if not row.return_held:
             offers.append(Offer("operation.terminate", this))
         elif row.seller_id == me:

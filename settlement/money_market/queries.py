@@ -49,3 +49,7 @@ class OnOperation(Action):
                 "This is possible only after the first leg, and until the return is entered.",
                 at="operation",
             )
+
+    def require_automatic(self) -> None:
+        if self.operation.manual:
+            raise Refusal("under_measure", "A measure of authority has made its return manual.", at="operation")

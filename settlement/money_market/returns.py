@@ -35,7 +35,8 @@ def due() -> QuerySet[Operation]:
     today = state.current()
     if not today.is_open:
         return Operation.objects.none()
-    operations = Operation.objects.filter(status=OperationStatus.OPEN, return_order=None, return_date__lte=today.date)
+    running = Operation.objects.filter(status=OperationStatus.OPEN, return_order=None, manual=False)
+    operations = running.filter(return_date__lte=today.date)
     is_past_cut_off = clock.now() >= clock.at(today.date, state.parameters().intraday_cut_off)
     return operations if is_past_cut_off else operations.filter(return_held=False)
 

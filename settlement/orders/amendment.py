@@ -1,5 +1,6 @@
 """Amending an accepted order. DFV-56 art. 4.8.d.i allows six fields, all about whose it is and who pays."""
 
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -98,7 +99,7 @@ class Amend(OnOrder):
     @cached_property
     def changes(self) -> dict[str, Any]:
         order, account = self.order, self.new_account()
-        may_trade(account, self.desk.today.date, at="account")
+        may_trade(account, self.desk, at="account", cleared=self.desk.is_cleared(order))
         if account != self.current and account.pk in (order.from_account_id, order.to_account_id):
             raise Refusal("invalid", "The two accounts must differ.", at="account")
         if account != self.current and order.security is None:
@@ -122,8 +123,13 @@ class Amend(OnOrder):
 
     def check(self) -> None:
         super().check()
+        hooks.run("BEFORE_ORDER_CHANGES", self.order)
         if not self.changes:
             raise Refusal("invalid", "This would change nothing.")
+        amended = copy(self.order)
+        for name, value in self.changes.items():
+            setattr(amended, name, value)
+        hooks.run("BEFORE_AMENDMENT", amended, self.desk, ("account", "account"))
         if self.order.operation_id and (party := self.changes.get("deliverer") or self.changes.get("receiver")):
             hooks.run("BEFORE_CHANGE_OF_PARTY", self.order, party)
 

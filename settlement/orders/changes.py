@@ -5,6 +5,7 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
+from dcv import hooks
 from dcv.access import HOLDERS, SYSTEMS, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit
@@ -69,6 +70,11 @@ class Annul(OnOrder):
     def authorize(self) -> None:
         if not may_annul(self.order, entity_id=self.actor.entity_id, kind=self.actor.kind):
             raise Refusal("forbidden", "Only the system that sent an accepted order may annul it.", at="order")
+
+    def check(self) -> None:
+        super().check()
+        if self.order.accepted_at:
+            hooks.run("BEFORE_ORDER_CHANGES", self.order)
 
     def run(self) -> Done:
         order, sender = self.order, self.actor.entity_code

@@ -54,11 +54,15 @@ def cancel_unmatched() -> None:
 
 def fail_due() -> None:
     due, told = failing_orders(state.business_date()).select_related("deliverer", "receiver"), supervisors()
+    failed: list[Order] = []
     while orders := list(due[:CHUNK]):
+        failed += orders
         lacking = shortfalls(orders)
         for order in orders:
             order.defaulters = sorted({shortfall.party_id for shortfall in lacking[order.pk]})
         end([(order, _cause(order, lacking[order.pk])) for order in orders], OrderStatus.FAILED, also_tell=told)
+    if failed:
+        hooks.run("AFTER_FAILURES", failed)
 
 
 def _cause(order: Order, lacking: Sequence[Shortfall]) -> Phrase:

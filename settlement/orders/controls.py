@@ -1,12 +1,13 @@
 """The controls of DFV-56 art. 4.7 and 4.11. settings.BEFORE_ACCEPTANCE gives their order."""
 
-from datetime import date
 from decimal import Decimal
 
+from dcv import hooks
 from dcv.refusals import Refusal
 from depositors.accounts.lookup import require_open
 from depositors.accounts.models import Account
-from depositors.entities.lookup import require_present
+from depositors.entities.lookup import require_enabled, require_present
+from settlement.orders import legs
 from settlement.orders.intake import Desk
 from settlement.orders.models import Order, OrderKind
 from settlement.securities.models import Security
@@ -17,16 +18,30 @@ Sides = tuple[str, str]
 def parties(order: Order, desk: Desk, sides: Sides) -> None:
     """Art. 4.7.i.a, ii and iii.a."""
     for account, at in zip((order.from_account, order.to_account), sides, strict=True):
-        may_trade(account, desk.today.date, at=at)
+        may_trade(account, desk, at=at, cleared=desk.is_cleared(order))
     if order.from_account_id == order.to_account_id:
         raise Refusal("invalid", "The two accounts must differ.", at=sides[1])
 
 
-def may_trade(account: Account, today: date, *, at: str) -> None:
+def may_trade(account: Account, desk: Desk, *, at: str, cleared: bool = False) -> None:
     require_present(account.entity, at=at)
     require_open(account, at=at)
-    if account.mandate_until and account.mandate_until < today:
+    if not cleared:
+        may_start(account, desk, at=at)
+    if account.mandate_until and account.mandate_until < desk.today.date:
         raise Refusal("mandate_expired", "The mandate for {code} has expired (art. 7).", at=at, code=account.code)
+
+
+def may_start(account: Account, desk: Desk, *, at: str) -> None:
+    require_enabled(account.entity, at=at)
+    hooks.run("BEFORE_NEW_ORDER", account, desk, at=at)
+
+
+def measures(order: Order, desk: Desk, sides: Sides) -> None:
+    """Art. 12 and 13."""
+    if not desk.is_cleared(order):
+        for move in legs.moves(order):
+            hooks.run("BEFORE_DELIVERY", move, desk, at=sides[move.source.account_id == order.to_account_id])
 
 
 def terms(order: Order, desk: Desk, sides: Sides) -> None:
@@ -50,9 +65,13 @@ def require_trading(security: Security, *, at: str) -> None:
         raise Refusal("security_suspended", "{code} is suspended from trading.", at=at, code=security)
 
 
-def require_lot(security: Security, nominal: Decimal, *, at: str) -> None:
+def require_multiple(security: Security, nominal: Decimal, *, at: str) -> None:
     if nominal % security.multiple:
         raise Refusal("bad_multiple", "The nominal must be a multiple of {lot}.", at=at, lot=security.multiple)
+
+
+def require_lot(security: Security, nominal: Decimal, *, at: str) -> None:
+    require_multiple(security, nominal, at=at)
     if nominal < security.minimum:
         raise Refusal("below_minimum", "The nominal must be at least {least}.", at=at, least=security.minimum)
 

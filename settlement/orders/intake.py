@@ -1,10 +1,10 @@
 """What all orders go through on their way in. One order is a batch of one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 from django.utils.translation import gettext
 
@@ -34,6 +34,8 @@ from settlement.prices.valuation import Valuer
 from settlement.securities.lookup import no_such_security
 from settlement.securities.models import Security
 
+T = TypeVar("T")
+
 
 class Desk:
     """All that the controls of a batch need to know, read in a few queries."""
@@ -41,6 +43,15 @@ class Desk:
     def __init__(self, calls: Sequence[Action]) -> None:
         self.today, self.now = state.current(), clock.now()
         self._codes = {value for call in calls for key, value in call.values.items() if call.fields[key].lookup}
+        # The orders of this batch that have passed, and are not stored yet.
+        self.passed: list[Order] = []
+        self._remembered: dict[object, Any] = {}
+
+    def once(self, read: Callable[[], T]) -> T:
+        """For another app's controls: what `read` returned the first time that this batch called it."""
+        if read not in self._remembered:
+            self._remembered[read] = read()
+        return cast(T, self._remembered[read])
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -57,6 +68,14 @@ class Desk:
     @property
     def is_past_intraday_cut_off(self) -> bool:
         return self.now >= clock.at(self.today.date, self.parameters.intraday_cut_off)
+
+    @cached_property
+    def clearing_houses(self) -> set[int]:
+        return set(Entity.objects.filter(kind=Kind.CLEARING_HOUSE).values_list("pk", flat=True))
+
+    def is_cleared(self, order: Order) -> bool:
+        """A clearing house has already accepted it, so no sanction or measure stops it (art. 4.9.c, 13, 15 and 29)."""
+        return order.sender_id in self.clearing_houses
 
     @cached_property
     def _accounts(self) -> dict[str, Account]:
@@ -188,9 +207,10 @@ class BulkOrderAction(OrderAction):
             call.desk = desk
             try:
                 call.vet()
+                desk.passed.append(call.order)
             except Refusal as refusal:
                 refusals[place] = refusal
-        accept([call.order for place, call in enumerate(calls) if place not in refusals])
+        accept(desk.passed)
         return [refusals.get(place) or Done(call.order.as_subject) for place, call in enumerate(calls)]
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.db.models import F, Q, QuerySet
 
 from settlement.ledger import posting
-from settlement.ledger.moves import Slot, needs
+from settlement.ledger.moves import Move, Slot, needs
 from settlement.orders import legs
 from settlement.orders.models import Leg, Order, OrderKind, OrderStatus
 
@@ -30,18 +30,28 @@ def cash_orders() -> QuerySet[Order]:
     return Order.objects.filter(status=OrderStatus.ACCEPTED, amount__gt=0).exclude(payer=F("payee"))
 
 
+def accepted_moves(accounts: Collection[int], *, due_by: date | None = None) -> list[Move]:
+    """Of the accepted orders to which these accounts are a party."""
+    orders = Order.objects.filter(
+        Q(from_account__in=accounts) | Q(to_account__in=accounts), status=OrderStatus.ACCEPTED
+    )
+    rows = (orders.filter(date__lte=due_by) if due_by else orders).values_list(*legs.FIELDS, named=True)
+    return [move for order in rows for move in legs.moves(order)]
+
+
+def owed_from(accounts: Collection[int], *, due_by: date | None = None) -> dict[Slot, Decimal]:
+    """What accepted orders will take from each sub-balance of these accounts."""
+    return needs(move for move in accepted_moves(accounts, due_by=due_by) if move.source.account_id in accounts)
+
+
 def pending_nominals(accounts: Collection[int]) -> tuple[Nominals, Nominals]:
     """What accepted orders will take from and bring to each account and issue, on any date."""
     outgoing: Nominals = defaultdict(Decimal)
     incoming: Nominals = defaultdict(Decimal)
-    orders = Order.objects.filter(
-        Q(from_account__in=accounts) | Q(to_account__in=accounts), status=OrderStatus.ACCEPTED
-    )
-    for order in orders.values_list(*legs.FIELDS, named=True):
-        for source, target, nominal in legs.moves(order):
-            for total, slot in ((outgoing, source), (incoming, target)):
-                if slot.account_id and slot.security_id and not slot.is_source:
-                    total[slot.account_id, slot.security_id] += nominal
+    for source, target, nominal in accepted_moves(accounts):
+        for total, slot in ((outgoing, source), (incoming, target)):
+            if slot.account_id and slot.security_id and not slot.is_source:
+                total[slot.account_id, slot.security_id] += nominal
     return outgoing, incoming
 
 

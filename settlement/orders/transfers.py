@@ -74,7 +74,10 @@ class Half(OrderAction):
             for side in refusal.fields.keys() - self.own.keys():
                 if refusal.code in ("account_closed", "mandate_expired"):
                     raise no_such_account(self.values[side], at=side) from None
-            raise
+            # Nor is a measure on it, until both halves are in: trying nominals would give away its balance.
+            is_theirs = refusal.fields and refusal.fields.keys().isdisjoint(self.own)
+            if refusal.code != "under_measure" or not is_theirs or self.other_halves().exists():
+                raise
 
     def effects(self, reader: Actor) -> list[Effect]:
         """From the sender's side alone, so that a preview does not tell whether the other account exists."""

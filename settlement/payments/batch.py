@@ -139,15 +139,17 @@ def _pay(payment: Payment, today: date) -> None:
     # Into the cash account that serves each depositor now, which may have changed while the issuer was awaited.
     holders = Entity.objects.filter(pk=OuterRef("entity_id")).values(holder=Coalesce("paying_agent_id", "id"))
     entitlements.exclude(cash_holder_id=Subquery(holders)).update(cash_holder_id=Subquery(holders))
+    diversions: list[tuple[Slot, Decimal]] = [part for parts in hooks.run("BEFORE_PAYMENT", payment) for part in parts]
     totals = list(
         entitlements.values_list("entity_id", "cash_holder_id")
-        .annotate(Sum("net"), Sum("withheld"))
+        .annotate(kept=Sum(F("net") - F("diverted")), tax=Sum("withheld"))
         .order_by("entity_id")
     )
     # By way of the operator, so that the issuer's statement has one debit and does not show who holds how much.
     transit, tax = (Slot(operator_id(), bucket=bucket.value) for bucket in (Bucket.TRANSIT, Bucket.TAX))
     moves = [Move(Slot(security.issuer_id), transit, payment.total or ZERO)]
     moves += [Move(transit, Slot(holder), net) for _, holder, net, _ in totals]
+    moves += [Move(transit, target, amount) for target, amount in diversions]
     moves += [Move(transit, tax, sum((withheld for *_, withheld in totals), ZERO))]
     if payment.redemption:
         held, source = Balance.objects.filter(security=security).exclude(bucket__in=SOURCES), source_of(security)

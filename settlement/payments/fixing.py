@@ -15,7 +15,7 @@ from dcv.money import ZERO
 from depositors.accounts.lookup import in_sight
 from settlement.day import state
 from settlement.ledger.models import SOURCES, Balance, Bucket
-from settlement.money_market.models import REPOS, Operation, OperationStatus
+from settlement.money_market.models import BLOCKING, Operation
 from settlement.payments.models import Payment, PaymentStatus
 from settlement.runs import progress
 from settlement.runs.models import RunKind, RunStatus
@@ -37,9 +37,8 @@ def stakes(securities: Collection[int], reader: Actor | None = None) -> QuerySet
     held = Balance.objects.filter(in_sight(reader) if reader else Q(), security__in=securities, amount__gt=0)
     sold = Operation.objects.filter(
         in_sight(reader, entity="seller_id", account="seller_account_id") if reader else Q(),
+        BLOCKING,
         security__in=securities,
-        kind__in=REPOS,
-        status=OperationStatus.OPEN,
     )
     return (
         held.exclude(bucket__in=[*SOURCES, Bucket.REPO])

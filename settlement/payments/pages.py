@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 import django_filters
-from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -22,7 +22,7 @@ from settlement.day import state
 from settlement.ledger import posting
 from settlement.ledger.models import Balance, Bucket
 from settlement.ledger.moves import Slot
-from settlement.money_market.models import REPOS, Operation, OperationStatus
+from settlement.money_market.models import BLOCKING, Operation
 from settlement.payments.fixing import stakes_by_account
 from settlement.payments.models import Entitlement, Obstacle, Payment, PaymentKind, PaymentStatus
 from settlement.payments.rules import Due
@@ -79,7 +79,7 @@ class Payments(Listing):
             return payments
         held = Balance.objects.filter(in_sight(actor), amount__gt=0).exclude(bucket=Bucket.REPO)
         sold = in_sight(actor, entity="seller_id", account="seller_account_id")
-        in_repo = Operation.objects.filter(sold, kind__in=REPOS, status=OperationStatus.OPEN)
+        in_repo = Operation.objects.filter(sold, BLOCKING)
         has_stake = Q(security__in=held.values("security")) | Q(security__in=in_repo.values("security"))
         was_entitled = Exists(Entitlement.objects.filter(in_sight(actor), payment=OuterRef("pk")))
         return payments.filter(
@@ -100,7 +100,7 @@ class Payments(Listing):
         stakes = stakes_by_account({row.security_id for row in shared}, actor)
         accounts = Account.objects.in_bulk({account for held in stakes.values() for account in held})
         fixed = Entitlement.objects.filter(in_sight(actor), payment__in=shared).values_list("payment")
-        mine = {payment: sums for payment, *sums in fixed.annotate(Sum("nominal"), Sum("net"))}
+        mine = {payment: sums for payment, *sums in fixed.annotate(Sum("nominal"), kept=Sum(F("net") - F("diverted")))}
         cash = posting.balances({Slot(row.security.issuer_id) for row in rows if row.obstacle})
         for row in rows:
             unit, row.estimated = valuer.unit(row.security), row.status == PaymentStatus.SCHEDULED
@@ -180,7 +180,8 @@ class Entitlements(Listing):
         Column("principal", Money(_("Principal"))),
         Column("withholding", Percent(_("Withholding rate")), page=False),
         Column("withheld", Money(_("Withheld"))),
-        Column("net", Money(_("Net")), sort="net"),
+        Column("diverted", Money(_("To a court or secured party")), page=False),
+        Column("net", Money(_("Net")), lambda row: row.net and row.net - row.diverted, sort="net", note="remark"),
         Column("cash_account", Code(_("Cash account")), "cash_holder.code", page=False),
         Column("paid_on", Date(_("Paid on")), "payment.paid_on", page=False),
         Column("status", Status(_("Status"), PaymentStatus), "payment.status", page=False),
@@ -190,6 +191,11 @@ class Entitlements(Listing):
         return Entitlement.objects.filter(in_sight(self.actor)).select_related(
             "account", "payment__security", "cash_holder"
         )
+
+    def prepare(self, rows: Sequence[Any]) -> None:
+        text = gettext("After %(amount)s paid to a court or a secured party")
+        for row in rows:
+            row.remark = text % {"amount": money.pesos(row.diverted)} if row.diverted else ""
 
     def link(self, row: Entitlement) -> str:
         return reverse("payments-detail", args=[row.payment_id])

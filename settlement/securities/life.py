@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from dcv import hooks
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Effect, Fact
@@ -21,6 +22,7 @@ from settlement.ledger import effects
 from settlement.ledger.models import PostingKind
 from settlement.ledger.moves import Move, Slot
 from settlement.money_market.models import LIVE, Operation
+from settlement.orders.intake import Desk
 from settlement.orders.models import OPEN, Order
 from settlement.orders.placement import placed
 from settlement.payments import rules, schedule
@@ -165,6 +167,7 @@ class WithdrawHolding(OnIssue):
 
     def check(self) -> None:
         self.require_redeemable()
+        hooks.run("BEFORE_DELIVERY", self.move, Desk([]), at="nominal")
         effects.require_cover([self.move], at="nominal")
 
     def effects(self, reader: Actor) -> list[Effect]:

@@ -11,9 +11,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
 from dcv.actions.base import ACTIONS
+from dcv.attachments.models import Attachment
 from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import person
 from settlement.payments.models import Payment
+from tests import legal
 from tests import money_market as mm
 from tests.market import TODAY, TOMORROW, M, body_of, text_of, transfer_terms
 
@@ -40,10 +42,27 @@ def urls_of(name, keys):
     """The addresses that a route has in this market."""
     arguments = ROUTES[name]
     if arguments == ["name"]:
-        return [reverse(name, args=[action]) for action in ACTIONS]
+        return [reverse(name, args=[action]) for action in ACTIONS if ACTIONS[action].has_form]
     if arguments == ["key"]:
         return [reverse(name, args=[key]) for key in keys[re.sub(r"^api:|\.get$|-detail$", "", name)]]
     return [reverse(name, args=["x"] * len(arguments))]
+
+
+def legal_business(market):
+    """None of it with BETA, but for a measure on a client whom both keep."""
+    market.hold("ALFA/RESERVADO", "T34", 50 * M)
+    secret = {"attachment": legal.upload(market, "ALFA.maker", legal.PDF + b"REF-INTERNA"), "security": "T34"}
+    legal.pledge(market, **{"from": "ALFA/RESERVADO"}, nominal=M, contract="REF-INTERNA", **secret)
+    order = legal.upload(market, content=legal.PDF + b"Persona Reservada")
+    legal.embargo(market, account="ALFA/RESERVADO", security="T34", nominal=M, attachment=order)
+    shared = legal.embargo(market, **legal.ANA, amount=M)
+    market.must("DCV", "measure.reply", measure=shared.pk, remarks="REF-INTERNA")
+    lifted = legal.insolvency(market, entity=None, account="ALFA/RESERVADO")
+    market.refusal("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO"))
+    market.must("DCV", "insolvency.lift", insolvency=lifted.pk, decision="R-2")
+    legal.breach(market, "answered", facts="REF-INTERNA")
+    legal.sanction(market, decision="REF-INTERNA", **{"from": "2026-04-01"})
+    market.must("ALFA", "certification.file", year=2026, signed_by="REF-INTERNA", complies=True)
 
 
 @pytest.fixture
@@ -76,6 +95,7 @@ def busy(market):
     market.fund("ALFA", 31_313_131 - market.cash("ALFA"))
     market.must("ALFA", "user.invite", role="maker", **person("ALFA", "sigiloso"))
     market.must("ALFA", "credential.issue", name="RESERVADO")
+    legal_business(market)
     market.trade(seller="ALFA/RESERVADO", nominal=M, amount=M)
     market.trade(seller="ALFA/RESERVADO", nominal=5000 * M, amount=M)
     market.trade(seller="BETA", buyer="ALFA/RESERVADO", security="T34", amount=900 * M)
@@ -88,7 +108,7 @@ def busy(market):
     market.must("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO"))
     market.refusal("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO", nominal=1))
     market.must("DCV", "calendar.declare_closure", date="2026-03-18", reason="Simulacro")
-    keys = {}
+    keys = {"attachments": [str(pk) for pk in Attachment.objects.values_list("pk", flat=True)]}
     for name, listing in LISTINGS.items():
         if listing.template:
             everything = listing(market.actor("SFC.auditor"))
@@ -118,7 +138,7 @@ def everything_read_by(client, keys):
                 if body.startswith(b"PK"):
                     body = zipfile.ZipFile(io.BytesIO(body)).read("xl/worksheets/sheet1.xml")
                 # A page may repeat the address that was asked for.
-                yield url + query, body.decode().replace(url, "")
+                yield url + query, body.decode(errors="replace").replace(url, "")
 
 
 def secrets_in(text):
@@ -167,7 +187,7 @@ def test_a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
 def test_previews_and_prefilled_forms_tell_nothing_of_another_entity(market, busy):
     browser = market.browser("BETA.maker")
     typed = transfer_terms("ALFA/RESERVADO", "BETA") | {"account": "ALFA/RESERVADO", "entity": "ALFA"}
-    for name in ACTIONS:
+    for name in (name for name in ACTIONS if ACTIONS[name].has_form):
         pages = text_of(browser.post(f"/actions/{name}/preview/", typed)) + text_of(
             browser.get(f"/actions/{name}/", typed)
         )

@@ -1,0 +1,1 @@
+"""What restricts a holding: pledges, and the measures of authorities."""

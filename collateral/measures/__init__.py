@@ -1,0 +1,1 @@
+"""Embargoes and the like, and disputed balances (DFV-56 art. 12 to 14)."""

@@ -1,0 +1,33 @@
+"""A failed order opens a case on whoever lacked a balance, or a report to its system (DFV-56 art. 9.2 and 28.1)."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from dcv.access import SYSTEMS, Kind
+from dcv.phrases import Phrase
+from depositors.entities.models import Entity
+from depositors.sanctions.breaches import open_case
+from depositors.sanctions.models import Obligation
+from settlement.day import state
+from settlement.orders.models import Order
+
+NAMED = 200
+
+
+def open_cases(failed: Sequence[Order]) -> None:
+    """One for each depositor and sending system, however many orders failed."""
+    entities, today = Entity.objects.in_bulk(), state.business_date()
+    numbers: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for order in failed:
+        system = order.sender_id if entities[order.sender_id].kind in SYSTEMS else 0
+        for defaulter in order.defaulters:
+            if entities[defaulter].kind == Kind.DEPOSITOR:
+                numbers[defaulter, system].append(order.pk)
+    for (defaulter, system), orders in sorted(numbers.items()):
+        facts = Phrase(
+            "At the close of {date} it lacked the securities or the cash for these orders, {count} in all: {orders}.",
+            date=today,
+            count=len(orders),
+            orders=", ".join(map(str, orders[:NAMED])) + ", …" * (len(orders) > NAMED),
+        )
+        open_case(entities[defaulter], Obligation.BALANCE, facts, on=today, system=entities.get(system), orders=orders)
