@@ -55,9 +55,9 @@ class Agreement(OnPledge):
 
     def figures(self) -> list[Fact]:
         if self.is_agreed:
-            return [Fact(gettext("Agreement"), gettext("Both parties agree, so it takes effect at once."))]
+            return [Fact(gettext("Consent"), gettext("Both parties agree, so it takes effect at once."))]
         text = gettext("It is only a proposal. Nothing changes unless the other party accepts it.")
-        return [Fact(gettext("Agreement"), text)]
+        return [Fact(gettext("Consent"), text)]
 
     def warnings(self) -> list[str]:
         pledge = self.pledge

@@ -33,7 +33,7 @@ def needing_attention(actor: Actor) -> Q:
 
 
 class PledgeFilters(Filters):
-    side = django_filters.ChoiceFilter(label=_("Side"), choices=Side.choices, method="by_side")
+    side = django_filters.ChoiceFilter(label=_("Our part"), choices=Side.choices, method="by_side")
     status = django_filters.ChoiceFilter(label=_("Status"), choices=PledgeStatus.choices)
     attention = django_filters.BooleanFilter(label=_("Expired, or awaits our agreement"), method="by_attention")
     account = django_filters.CharFilter(label=_("Account"), method="by_account")

@@ -80,10 +80,10 @@ class Agreement(OnOperation):
     def figures(self) -> list[Fact]:
         if self.other_half().exists() or self.operation.seller_id == self.operation.buyer_id:
             return [
-                Fact(gettext("Agreement"), gettext("It accepts the other party's proposal, and takes effect at once."))
+                Fact(gettext("Consent"), gettext("It accepts the other party's proposal, and takes effect at once."))
             ]
         text = gettext("It is only a proposal. Nothing changes unless the other party accepts it before the close.")
-        return [Fact(gettext("Agreement"), text), *standing(self.operation, self.actor)]
+        return [Fact(gettext("Consent"), text), *standing(self.operation, self.actor)]
 
     def run(self) -> Done:
         operation, me, terms = self.operation, self.actor.entity_id, self.stored()
