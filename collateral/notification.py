@@ -11,8 +11,10 @@ from django.utils.translation import gettext_lazy as _
 from dcv import clock
 from dcv.access import Kind, makers
 from dcv.actions.models import Request
+from dcv.actions.results import Fact
 from dcv.attachments.filing import WithAttachment
 from dcv.fields import Moment, Text
+from dcv.phrases import show_moment
 from dcv.refusals import Refusal
 from depositors.accounts.models import Account
 from settlement.orders.models import Order
@@ -48,7 +50,9 @@ class Notified(WithAttachment):
         text = gettext("Orders were accepted on these accounts after the notification, and are final: %(numbers)s.")
         return [text % {"numbers": numbers}] if numbers else []
 
+    def figures(self) -> list[Fact]:
+        return [] if self.notified_at else [Fact(gettext("Notified"), show_moment(self.notified))]
+
     def warnings(self) -> list[str]:
-        found = [gettext("The authority's order is not attached.")] if self.lacks_attachment() else []
         is_old = self.notified < clock.now() - STARTLING_DELAY
-        return found + [gettext("The notification is more than a week old. Check its date.")] * is_old
+        return super().warnings() + [gettext("The notification is more than a week old. Check its date.")] * is_old

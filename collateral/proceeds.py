@@ -10,7 +10,7 @@ from decimal import Decimal
 from django.db.models import Q
 
 from collateral.measures import taking
-from collateral.measures.models import LIVE, Hold, Measure, MeasureProceeds
+from collateral.measures.models import LIVE, Hold, Measure, MeasureProceeds, MeasureStatus
 from collateral.pledges import life
 from collateral.pledges.models import Lot, PledgeProceeds, PledgeStatus
 from dcv.money import ZERO
@@ -43,6 +43,10 @@ class Shares:
 
 def divert(payment: Payment) -> list[tuple[Slot, Decimal]]:
     """As things stand when it is paid, which is later than its entitlements were fixed if the issuer was late."""
+    waiting = Measure.objects.filter(status=MeasureStatus.DEFERRED).values("document_number")
+    taking.take_first(
+        set(payment.entitlements.filter(account__document_number__in=waiting).values_list("account", flat=True))
+    )
     holds = Hold.objects.filter(security=payment.security_id, nominal__gt=0)
     holds = holds.order_by("measure__notified_at", "measure_id", "id")
     lots = list(Lot.objects.filter(security=payment.security_id, nominal__gt=0)) if payment.redemption else []

@@ -171,8 +171,9 @@ class Attached(Number):
 
     largest = 10 * 2**20
 
-    def __init__(self, label: StrOrPromise) -> None:
+    def __init__(self, label: StrOrPromise, *, expected: bool = False) -> None:
         super().__init__(label, help=_("PDF, PNG or JPEG, up to 10 MB."))
+        self.expected = expected
 
 
 class Count(Number):

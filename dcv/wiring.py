@@ -23,6 +23,7 @@ AT_CLOSE = [
     "settlement.money_market.defaults.declare",
     "settlement.money_market.agreements.lapse",
     "settlement.money_market.returns.report_overdue",
+    "settlement.money_market.manual.report_overdue",
     "settlement.money_market.defaults.report_overdue",
     "collateral.measures.taking.apply_due",
     "depositors.sanctions.breaches.mark_unanswered",
@@ -36,7 +37,7 @@ AT_CLOSURE_DECLARED = [
 AT_CLOSURE_CANCELLED = ["settlement.money_market.life.move_back", "settlement.payments.schedule.move_back"]
 BEFORE_ACCEPTANCE = [
     "settlement.orders.controls.parties",
-    "collateral.insolvency.controls.payer_is_solvent",
+    "settlement.orders.controls.payer",
     "settlement.orders.controls.terms",
     "settlement.orders.controls.settlement_date",
     "settlement.money_market.controls.term",
@@ -44,12 +45,15 @@ BEFORE_ACCEPTANCE = [
     "settlement.money_market.controls.backing",
     "settlement.money_market.controls.limits",
 ]
-# These two are also called for what is not an order, such as a pledge. They are given an account, and a move.
+# These three are also called for what is not an order, such as a pledge. They get an account, an entity, and a move.
 BEFORE_NEW_ORDER = ["collateral.insolvency.controls.is_solvent"]
+BEFORE_PAYING = ["collateral.insolvency.controls.payer_is_solvent"]
 BEFORE_DELIVERY = ["collateral.measures.controls.stays_covered"]
+# Given the accounts that returns or top-ups are about to deliver from.
+BEFORE_OWN_DELIVERIES = ["collateral.measures.taking.take_first"]
 # Given the accepted order as it is, and then as an amendment would leave it.
 BEFORE_ORDER_CHANGES = ["collateral.measures.controls.no_party_under_measure"]
-BEFORE_AMENDMENT = ["collateral.insolvency.controls.payer_is_solvent", "settlement.orders.controls.measures"]
+BEFORE_AMENDMENT = ["settlement.orders.controls.payer", "settlement.orders.controls.measures"]
 AFTER_FAILURES = ["settlement.orders.breaches.open_cases"]
 # These four are given the orders that belong to an operation.
 AFTER_SETTLEMENT = ["settlement.money_market.life.settled"]
@@ -130,6 +134,7 @@ NAVIGATION = {
         "holds",
         "holders",
         "insolvencies",
+        "stopped-orders",
         "breaches",
         "sanctions",
         "certifications",

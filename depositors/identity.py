@@ -3,6 +3,7 @@
 import re
 
 from django.db import models
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from stdnum.co import nit
 from stdnum.exceptions import InvalidChecksum, ValidationError
@@ -49,3 +50,16 @@ def clean_document(kind: str, text: str, *, at: str = "document_number") -> str:
 class Nit(Text):
     def parse(self, text: str) -> str:
         return clean_nit(super().parse(text))
+
+
+def name_matches(text: str, field: str = "holder") -> Q:
+    """Every word, in any order: an authority often puts the surnames first."""
+    return Q(*((f"{field}__unaccent__icontains", word) for word in text.replace(",", " ").split() or [text]))
+
+
+def document_matches(text: str, field: str = "document_number") -> Q:
+    """As people write one: with points, leading zeros, and a NIT with or without its check digit."""
+    number = re.sub(r"[ .,-]", "", text).upper()
+    bare = number.lstrip("0")
+    spellings = [number, bare, f"{bare[:-1]}-{bare[-1:]}"]
+    return Q(**{f"{field}__in": spellings}) | Q(**{f"{field}__startswith": f"{bare}-"})

@@ -164,12 +164,26 @@ def text_of(response):
     return body_of(response).decode().replace("\u00a0", " ")
 
 
+TOUCHED = """
+    SELECT relname, n_tup_ins + n_tup_upd + n_tup_del > 0 FROM pg_stat_xact_user_tables
+    WHERE relname NOT IN ('dcv_request', 'dcv_event', 'django_session')
+"""
+untouched = {}
+
+
 def fingerprint():
-    """A digest of each table but those of requests, the trail and sessions."""
-    skipped = {"dcv_request", "dcv_event", "django_session"}
-    tables = sorted(set(connection.introspection.table_names()) - skipped)
+    """A digest of each table but those of requests, the trail and sessions.
+
+    In a test that is one transaction, a table that it has not written is as in every other, and is read once.
+    """
     row = "(to_jsonb(t) - 'last_used_at' - 'last_login')::text"
     each = f"SELECT '{{0}}', md5(string_agg({row}, '' ORDER BY {row})) FROM {{0}} t"
     with connection.cursor() as cursor:
-        cursor.execute(" UNION ALL ".join(each.format(table) for table in tables))
-        return dict(cursor.fetchall())
+        cursor.execute(TOUCHED)
+        tables = {table: is_written or not connection.in_atomic_block for table, is_written in cursor.fetchall()}
+        found = {}
+        if wanted := [table for table, is_written in tables.items() if is_written or table not in untouched]:
+            cursor.execute(" UNION ALL ".join(each.format(table) for table in wanted))
+            found = dict(cursor.fetchall())
+    untouched.update({table: digest for table, digest in found.items() if not tables[table]})
+    return untouched | found

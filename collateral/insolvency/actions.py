@@ -14,10 +14,10 @@ from collateral.insolvency.models import Insolvency, InsolvencyKind, InsolvencyS
 from collateral.insolvency.pages import describe, stopped_rows
 from collateral.notification import Notified
 from dcv.access import SYSTEMS, Kind, makers
-from dcv.actions.base import Action, register
+from dcv.actions.base import Action, register, sentence_of
 from dcv.actions.results import Done, Edit, Fact, created
-from dcv.attachments.filing import AddDocument, WithAttachment, attached
-from dcv.attachments.letters import Page, Table, language_field, write
+from dcv.attachments.filing import AddDocument, WithAttachment, order_attached
+from dcv.attachments.letters import Page, Table, language_field, long_moment, preview, write
 from dcv.fields import AccountCode, Choice, Code, Flag, Number, Text
 from dcv.phrases import Phrase, show_date, show_moment
 from dcv.refusals import Refusal
@@ -28,10 +28,11 @@ from depositors.identity import Document
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify, supervisors
 from depositors.sanctions import standing
+from depositors.sanctions.breaches import listed
 from depositors.sanctions.models import SanctionKind
 from settlement.day import state
 
-LISTED = 2000
+LISTED, NAMED = 2000, 50
 
 
 def tell(measure: Insolvency, text: Phrase) -> None:
@@ -60,10 +61,10 @@ class Register(Notified):
     agent = Text(_("Special agent or liquidator")).otherwise("")
     served = Flag(_("It was notified in person to the legal representative"), help=_("Art. 14."))
     stays = Flag(
-        _("The depositor is not to be excluded"),
+        _("In a liquidation, it keeps its access"),
         help=_("A liquidation excludes it, unless the supervisor or the liquidator says otherwise (art. 28.3)."),
     )
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
 
     @classmethod
     def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
@@ -107,13 +108,18 @@ class Register(Notified):
 
     def figures(self) -> list[Fact]:
         measure, found = self.measure, stopping.under_way(self.measure)
-        unaccepted = found.halves.count() + found.requests.count() + found.demands.count()
+        entered = [*(half.request for half in found.halves), *found.requests, *(d.request for d in found.demands)]
+        unaccepted = "\n".join(f"{r.entity}: {sentence_of(r.action, r.input)}" for r in entered[:NAMED]) or "—"
+        accepted, returns = (
+            listed(list(rows.values_list("pk", flat=True))) for rows in (found.accepted, found.operations)
+        )
         facts = [
+            *super().figures(),
             Fact(gettext("Holder"), measure.holder, f"{measure.get_document_type_display()} {measure.document_number}"),
             Fact(gettext("Accounts reached"), str(measure.accounts().count())),
-            Fact(gettext("Accepted orders, which still settle"), str(found.accepted.count())),
-            Fact(gettext("Orders not yet accepted, which are stopped"), str(unaccepted)),
-            Fact(gettext("Returns not yet entered, which are stopped"), str(found.operations.count())),
+            Fact(gettext("Accepted orders, which still settle"), accepted or "—"),
+            Fact(gettext("Orders not yet accepted, which are stopped"), unaccepted),
+            Fact(gettext("Operations whose return is stopped"), returns or "—"),
         ]
         if self.excluded:
             start = standing.exclusion_starts(timezone.localdate(self.notified), at_once=False)
@@ -164,27 +170,30 @@ class Report(OnInsolvency):
     language = language_field()
 
     def figures(self) -> list[Fact]:
-        return [*super().figures(), Fact(gettext("Stopped orders"), str(controls.stopped(self.measure.pk).count()))]
+        return [*super().figures(), preview(self.page, self.language)]
 
     def page(self) -> Page:
         measure = self.measure
         events = list(stopped_rows().filter(pk__in=controls.stopped(measure.pk)).order_by("id")[: LISTED + 1])
         rows = [(show_moment(event.at), *describe(event)) for event in events[:LISTED]]
         opening = gettext(
-            "On %(when)s we were notified of this measure on %(holder)s: %(kind)s. Under art. 13 and 15 of circular "
+            "On %(when)s, we were notified of this measure on %(holder)s: %(kind)s. Under art. 13 and 15 of circular "
             "DFV-56, the orders already accepted here or by an external system still settle."
         ) % {
-            "when": show_moment(measure.notified_at),
+            "when": long_moment(measure.notified_at),
             "holder": measure.holder,
             "kind": measure.get_kind_display().lower(),
         }
         body: list[str | Table] = [opening, gettext("No other order has been stopped so far.")]
         if rows:
             table = Table([gettext("When"), gettext("Sent by"), gettext("Order")], rows, shares=(2, 1, 6))
-            body[1:] = [gettext("These were not accepted. They are stopped, and placed at your disposal:"), table]
+            body[1:] = [
+                gettext("The following orders were not accepted. They are stopped, and placed at your disposal:"),
+                table,
+            ]
         if len(events) > LISTED:
             body.append(gettext("Only the first %(count)s are listed. The rest are in the portal.") % {"count": LISTED})
-        about = gettext("Case %(number)s") % {"number": measure.case}
+        about = gettext("Your case %(number)s") % {"number": measure.case}
         return Page([measure.authority], about, body, [measure.agent] if measure.agent else [])
 
     def run(self) -> Done:
@@ -203,7 +212,7 @@ class Lift(OnInsolvency, WithAttachment):
     sentence = _("Lift the insolvency measure {insolvency}, under {decision}")
     help = _("New orders are taken again, and stopped returns are entered when due. An exclusion stands.")
     decision = Text(_("The authority's decision"), help=_("The number and date of the resolution or letter."))
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
 
     def check(self) -> None:
         if self.measure.ended_on:

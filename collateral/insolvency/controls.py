@@ -7,7 +7,6 @@ from dcv.audit.models import Event, Outcome
 from dcv.refusals import Refusal
 from depositors.accounts.models import Account
 from settlement.orders.intake import Desk
-from settlement.orders.models import Order
 
 
 def _in_force() -> dict[object, Insolvency]:
@@ -43,7 +42,11 @@ def is_solvent(account: Account, desk: Desk, *, at: str) -> None:
         raise stopped_by(measure, at=at)
 
 
-def payer_is_solvent(order: Order, desk: Desk, sides: tuple[str, str]) -> None:
+def insolvency_of_payer(entity_id: int | None, desk: Desk) -> Insolvency | None:
+    return desk.once(_in_force).get(entity_id)
+
+
+def payer_is_solvent(entity_id: int | None, desk: Desk) -> None:
     """Nor does its cash account pay for another depositor."""
-    if (measure := desk.once(_in_force).get(order.payer_id)) and not desk.is_cleared(order):
+    if measure := insolvency_of_payer(entity_id, desk):
         raise stopped_by(measure)

@@ -64,7 +64,7 @@ class Insolvencies(Listing):
         if self.actor.oversees:
             return measures
         document = {key: OuterRef(key) for key in ("document_type", "document_number")}
-        kept = Account.objects.filter(in_sight(self.actor, account="id"), **document)
+        kept = Account.objects.filter(in_sight(self.actor, account="id"), closed_on=None, **document)
         return measures.filter(Q(entity_id=self.actor.entity_id) | Exists(kept))
 
     def caption(self, row: Insolvency) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from collateral.insolvency.controls import insolvency_of, stopped_by
+from collateral.insolvency.controls import insolvency_of, insolvency_of_payer, stopped_by
 from collateral.insolvency.models import Insolvency
 from dcv import clock
 from dcv.actions.base import ACTIONS
@@ -23,7 +23,7 @@ from settlement.orders.closing import end
 from settlement.orders.intake import Desk
 from settlement.orders.models import Order, OrderStatus
 
-RETURN = trail.declare("operation.return_stopped", _("Enter the return of operation {key}, due on {date}"))
+RETURN = trail.declare("operation.return_stopped", _("Enter the return of operation {key} on {date}, for $ {amount}"))
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,11 @@ def under_way(measure: Insolvency) -> UnderWay:
     accounts = list(measure.accounts().values_list("pk", flat=True))
     orders = Order.objects.filter(Q(from_account__in=accounts) | Q(to_account__in=accounts)).order_by("id")
     pending = Request.objects.filter(status=RequestStatus.PENDING, accounts__overlap=accounts)
-    running = Operation.objects.filter(Q(seller_account__in=accounts) | Q(buyer_account__in=accounts), status__in=LIVE)
+    payer = measure.entity_id or 0
+    pays = Q(seller_cash=payer, final_amount__gt=0) | Q(buyer_cash=payer, fee__gt=0)
+    running = Operation.objects.filter(
+        Q(seller_account__in=accounts) | Q(buyer_account__in=accounts) | pays, status__in=LIVE
+    )
     return UnderWay(
         halves=orders.filter(status=OrderStatus.UNMATCHED),
         requests=pending.filter(action__in=[name for name, action in ACTIONS.items() if action.is_order]).order_by(
@@ -62,7 +66,8 @@ def stop(measure: Insolvency) -> None:
         for r in entered
     ]
     for operation in operations:
-        data = {"date": Phrase("{date}", date=operation.return_date).to_json()}
+        date, amount = Phrase("{date}", date=operation.return_date), operation.final_amount or operation.fee
+        data = {"date": date.to_json(), "amount": Phrase("{amount}", amount=amount).to_json()}
         about: dict[str, Any] = {"entities": operation.concerned, "subject": operation.as_subject}
         events.append(trail.event(RETURN, Outcome.REFUSED, data=data, refusal=refusal, **about))
     trail.record(events)
@@ -79,7 +84,9 @@ def resume() -> None:
     desk = Desk([])
     held_up = Operation.objects.filter(status__in=LIVE, manual=True, unblocked=False, return_order=None)
     for operation in held_up.order_by("id"):
-        if not any(insolvency_of(account, desk) for account in (operation.seller_account, operation.buyer_account)):
+        parties = (insolvency_of(account, desk) for account in (operation.seller_account, operation.buyer_account))
+        payer = operation.buyer_cash_id if operation.fee else operation.seller_cash_id
+        if not any(parties) and not insolvency_of_payer(payer, desk):
             Edit(operation, manual=False).save()
             tell(operation, Phrase("The return of operation {number} is no longer stopped.", number=operation))
     returns.wake()

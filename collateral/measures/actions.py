@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -14,7 +14,7 @@ from collateral.notification import Notified
 from dcv.access import Actor
 from dcv.actions.base import register
 from dcv.actions.results import Done, Effect, Fact, created
-from dcv.attachments.filing import attached
+from dcv.attachments.filing import order_attached
 from dcv.fields import AccountCode, Amount, Choice, Code, Money, Text
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
@@ -22,9 +22,8 @@ from depositors.accounts.lookup import account_named, require_open
 from depositors.identity import Document, clean_document
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
-from settlement.ledger import effects
 from settlement.orders.controls import require_multiple
-from settlement.securities.lookup import live_security
+from settlement.securities.lookup import security_named
 
 
 @register
@@ -36,15 +35,15 @@ class Register(Notified):
     leading = ("kind",)
     kind = Choice(_("Kind"), MeasureKind)
     sequestrator = Text(_("Sequestrator"), help=_("If the order names one.")).otherwise("")
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
     document_type = Choice(_("Type of document"), Document).optional().under(_("On whom: a person, or one account"))
     document_number = Text(
         _("Document number"), longest=40, help=_("It reaches the person's accounts at every depositor.")
     ).optional()
     holder = Text(_("Name in the order"), help=_("Needed if the person has no account here.")).optional()
     account = AccountCode(_("Only this account"), lookup="accounts?status=open").optional()
-    amount = Money(_("Amount")).optional().under(_("For how much: an amount, or a nominal of one issue"))
-    security = Code(_("Issue"), lookup="securities").optional()
+    amount = Money(pgettext_lazy("measure", "Amount")).optional().under(_("For how much"))
+    security = Code(_("Issue"), lookup="securities").optional().under(_("Or for a nominal of one issue"))
     nominal = Amount(_("Nominal")).optional()
 
     @classmethod
@@ -66,8 +65,10 @@ class Register(Notified):
             document = (values["document_type"], clean_document(values["document_type"], values["document_number"]))
         except Refusal as refusal:
             return {"document_number": str(refusal)}
-        found = [f"{account} ({account.holder})" for account in accounts_of(document).order_by("code")]
-        return {"document_number": ", ".join(found) or gettext("No depositor keeps an account for this document.")}
+        found = list(accounts_of(document).order_by("code"))
+        if not found:
+            return {"document_number": gettext("No depositor keeps an account for this document.")}
+        return {"document_number": f"{found[0].holder}: {', '.join(map(str, found))}"}
 
     def person(self) -> dict[str, Any]:
         if bool(self.document_type) != bool(self.document_number):
@@ -90,14 +91,16 @@ class Register(Notified):
 
     def size(self) -> dict[str, Any]:
         if self.amount and not self.security and not self.nominal and self.kind != MeasureKind.DISPUTE:
-            return {"amount": self.amount, "lacking": self.amount}
+            return {"amount": self.amount, "ordered": self.amount, "lacking": self.amount}
         if self.amount and self.kind == MeasureKind.DISPUTE:
             raise Refusal("invalid", "A dispute is over a nominal of one issue.", at="amount")
         if self.amount or not self.security or not self.nominal:
             raise Refusal("invalid", "Give either an amount, or an issue and its nominal.", at="amount")
-        security = live_security(self.security, at="security")
+        security = security_named(self.security, at="security")
+        if taking.is_redeemed(security):
+            raise Refusal("invalid", "This issue has matured.", at="security")
         require_multiple(security, self.nominal, at="nominal")
-        return {"security": security, "nominal": self.nominal, "lacking": self.nominal}
+        return {"security": security, "nominal": self.nominal, "ordered": self.nominal, "lacking": self.nominal}
 
     @cached_property
     def measure(self) -> Measure:
@@ -117,14 +120,14 @@ class Register(Notified):
             raise Refusal("duplicate", "This is already measure {number}. Change its amount.", at="case", number=twin)
 
     def effects(self, reader: Actor) -> list[Effect]:
-        return effects.of(self.plan.moves, reader)
+        return review.effects(self.plan, reader)
 
     def figures(self) -> list[Fact]:
-        return review.reach(self.measure) + review.figures(self.plan)
+        return super().figures() + review.reach(self.measure) + review.figures(self.plan)
 
     def warnings(self) -> list[str]:
         measure = self.measure
-        found = review.warnings(self.plan) + review.other_names(measure)
+        found = review.other_names(measure) + review.warnings(self.plan)
         return found + self.late_orders(measure.accounts()) + super().warnings()
 
     def run(self) -> Done:

@@ -45,7 +45,8 @@ def stays_covered(move: Move, desk: Desk, *, at: str) -> None:
         locks.hold(alone=[locks.COMMITMENTS])
         locks.hold(alone=[locks.ENGINE])
     measures = list(measures_on(document).filter(lacking__gt=0))
-    pools, security = planning.available(list(accounts_of(document))), Security.objects.get(pk=source.security_id or 0)
+    pools = planning.available(list(accounts_of(document)), among_them=any(m.account_id for m in measures))
+    security = Security.objects.get(pk=source.security_id or 0)
     earlier = [passed for order in desk.passed for passed in legs.moves(order)]
 
     def lacking(moves: list[Move]) -> list[Decimal]:

@@ -1,6 +1,5 @@
 """Finding a person by identity document, across all depositors."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -12,7 +11,7 @@ from dcv.access import OVERSEERS, readers
 from dcv.fields import Choice, Text
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.models import Account
-from depositors.identity import Document
+from depositors.identity import Document, document_matches, name_matches
 
 
 @register
@@ -46,12 +45,7 @@ class Holders(Listing):
         )
 
     def matching(self, text: str) -> Q:
-        """A document as people write it: with points, leading zeros, and a NIT with or without its check digit."""
-        number = re.sub(r"[ .,-]", "", text).upper()
-        bare = number.lstrip("0")
-        spellings = Q(document_number__in=[number, bare, f"{bare[:-1]}-{bare[-1:]}"])
-        by_name = Exists(self.twins().filter(holder__unaccent__icontains=text))
-        return spellings | Q(document_number__startswith=f"{bare}-") | Q(by_name)
+        return document_matches(text) | Q(Exists(self.twins().filter(name_matches(text))))
 
     def prepare(self, rows: Sequence[Any]) -> None:
         accounts = defaultdict(list)

@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from collateral.booking import Booked, Proceeds
 from collateral.pledges.models import Lot
@@ -57,12 +58,18 @@ class Measure(Booked):
     # Without one it reaches every account of the holder, at any depositor, even one opened later.
     account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", verbose_name=_("Account"))
 
-    amount = models.DecimalField(_("Amount"), max_digits=money.DIGITS, decimal_places=2, null=True)
+    amount = models.DecimalField(
+        pgettext_lazy("measure", "Amount"), max_digits=money.DIGITS, decimal_places=2, null=True
+    )
     security = models.ForeignKey(Security, models.PROTECT, null=True, related_name="+", verbose_name=_("Issue"))
     nominal = models.DecimalField(_("Nominal"), max_digits=money.DIGITS, decimal_places=2, null=True)
+    # As first ordered.
+    ordered = models.DecimalField(max_digits=money.DIGITS, decimal_places=2)
     # What has reached the authority for good, by payment or transfer, and what neither that nor its holds cover.
     discharged = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
     lacking = models.DecimalField(_("Still lacking"), max_digits=money.DIGITS, decimal_places=2, default=0)
+    # The part of the first that was by transfer.
+    transferred = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
     # Always pesos: what it has brought into judicial deposits, and how much of that has been sent on.
     collected = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
     remitted = models.DecimalField(_("Remitted"), max_digits=money.DIGITS, decimal_places=2, default=0)

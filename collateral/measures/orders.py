@@ -16,7 +16,7 @@ from collateral.measures.models import Hold, Measure, MeasureStatus
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Effect, Fact
-from dcv.attachments.filing import AddDocument, WithAttachment, attached
+from dcv.attachments.filing import AddDocument, WithAttachment, attached, order_attached
 from dcv.fields import AccountCode, Amount, Choice, Code, Money, Number, Text
 from dcv.money import ZERO
 from dcv.phrases import Phrase
@@ -54,9 +54,6 @@ class Ordered(OnMeasure, WithAttachment):
         if not self.measure.is_live:
             raise Refusal("not_pending", "This measure has ended.", at="measure")
 
-    def warnings(self) -> list[str]:
-        return [gettext("The authority's order is not attached.")] if self.lacks_attachment() else []
-
     def tell(self, text: Phrase) -> None:
         notify([Letter(self.measure.owners, Topic.MEASURE, text, self.measure.as_subject)])
 
@@ -74,7 +71,7 @@ class Change(Ordered):
     amount = Money(_("New amount")).optional()
     nominal = Amount(_("New nominal"), help=_("Instead, for a measure that names an issue.")).optional()
     decision = decision_field()
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
 
     @classmethod
     def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
@@ -108,8 +105,9 @@ class Change(Ordered):
 
     def effects(self, reader: Actor) -> list[Effect]:
         changed = self.changed
-        moves = planning.plan(changed).moves if self.is_raised else taking.freeing(taking.excess(changed))
-        return effects.of(moves, reader)
+        if self.is_raised:
+            return review.effects(planning.plan(changed), reader)
+        return effects.of(taking.freeing(taking.excess(changed)), reader)
 
     def figures(self) -> list[Fact]:
         return super().figures() + (review.figures(planning.plan(self.changed)) if self.is_raised else [])
@@ -139,7 +137,7 @@ class Lift(Ordered):
     sentence = _("Lift measure {measure}")
     help = _("Its securities are freed at once. What has reached judicial deposits stays at the authority's orders.")
     decision = decision_field().otherwise("")
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
 
     def effects(self, reader: Actor) -> list[Effect]:
         return effects.of(taking.freeing(taking.everything(self.measure)), reader)
@@ -163,7 +161,7 @@ class Transfer(Ordered):
     security = Code(_("Issue"), lookup="securities")
     nominal = Amount(_("Nominal"))
     decision = decision_field()
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
 
     @cached_property
     def receiver(self) -> Account:
@@ -202,13 +200,30 @@ class Transfer(Ordered):
         return effects.of(self.moves, reader)
 
     def figures(self) -> list[Fact]:
-        return [*super().figures(), Fact(gettext("Receives"), self.receiver.holder, self.receiver.entity.name)]
+        measure = self.measure
+        return [
+            *super().figures(),
+            Fact(gettext("Receives"), self.receiver.holder, self.receiver.code),
+            Fact(gettext("Counts toward the measure"), review.size(measure, self.value)),
+            Fact(gettext("Left of the measure"), review.size(measure, max(ZERO, self.left))),
+        ]
+
+    @cached_property
+    def value(self) -> Decimal:
+        return sum((part * hold.worth for hold, part in self.parts), ZERO).quantize(Decimal("0.01"), ROUND_CEILING)
+
+    @property
+    def left(self) -> Decimal:
+        return self.measure.target - self.measure.discharged - self.value
+
+    def warnings(self) -> list[str]:
+        text = gettext("With what was already paid or transferred, it exceeds the measure by %(size)s (art. 12).")
+        return [text % {"size": review.size(self.measure, -self.left)}] * (self.left < 0) + super().warnings()
 
     def run(self) -> Done:
         measure, keeper = self.measure, self.parts[0][0].entity_id
         measure.book(PostingKind.MEASURE, self.moves, request_id=self.request_id)
-        value = sum((part * hold.worth for hold, part in self.parts), ZERO)
-        Edit(measure, discharged=measure.discharged + value.quantize(Decimal("0.01"), ROUND_CEILING)).save()
+        Edit(measure, discharged=measure.discharged + self.value, transferred=measure.transferred + self.value).save()
         for hold, part in self.parts:
             taking.reduce(hold, part)
         # It names an account, which another depositor of the same holder must not learn of.
@@ -238,11 +253,11 @@ class Payee(models.TextChoices):
 class Remit(OnMeasure, WithAttachment):
     name = "measure.remit"
     title = _("Remit the proceeds")
-    sentence = _("Remit {amount} under measure {measure}. Paid to: {payee}")
+    sentence = _("Remit {amount} under measure {measure}: {note}")
     help = _("Art. 12. The cash leaves through the payment system.")
     amount = Money(_("Amount"))
     payee = Choice(_("Paid to"), Payee).otherwise(Payee.COURT.value)
-    note = Text(_("Note"), help=_("Such as the payment system's reference."))
+    note = Text(_("Account and reference"), help=_("The account that is credited, and the payment's reference."))
     attachment = attached(_("Receipt or order"))
 
     @property
@@ -251,6 +266,8 @@ class Remit(OnMeasure, WithAttachment):
         return Move(held, outside, self.amount)
 
     def check(self) -> None:
+        if not self.measure.unremitted:
+            raise Refusal("insufficient_balance", "The measure has no cash to remit.", at="amount")
         if self.amount > (left := self.measure.unremitted):
             raise Refusal("insufficient_balance", "The measure has only {amount} to remit.", at="amount", amount=left)
         if self.payee == Payee.SEQUESTRATOR and not self.measure.sequestrator:

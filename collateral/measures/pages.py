@@ -7,7 +7,7 @@ from typing import Any
 import django_filters
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from collateral.measures import review
@@ -21,7 +21,7 @@ from dcv.portal.home import Panel
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import in_sight
 from depositors.accounts.models import Account
-from depositors.identity import Document
+from depositors.identity import Document, document_matches, name_matches
 from settlement.day import state
 from settlement.money_market.review import market_value
 from settlement.prices.valuation import Valuer
@@ -48,9 +48,12 @@ def visible(actor: Actor) -> QuerySet[Measure]:
 class MeasureFilters(Filters):
     status = django_filters.ChoiceFilter(label=_("Status"), choices=MeasureStatus.choices)
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=MeasureKind.choices)
-    document = by_code("document_number", _("Document number"))
+    document = django_filters.CharFilter(label=_("Document number"), method="by_document")
     account = django_filters.CharFilter(label=_("Account"), method="by_account")
     to_do = django_filters.BooleanFilter(label=_("Reply or remittance owed"), method="by_to_do")
+
+    def by_document(self, measures: QuerySet[Measure], name: str, text: str) -> QuerySet[Measure]:
+        return measures.filter(document_matches(text))
 
     def by_account(self, measures: QuerySet[Measure], name: str, code: str) -> QuerySet[Measure]:
         return measures.filter(reaching(Account.objects.filter(in_sight(self.actor, account="id"), code=code.upper())))
@@ -84,7 +87,7 @@ class Measures(Listing):
         Column("authority", Text(_("Authority")), sort="authority", wrap=True, note="case"),
         Column("case", Text(_("Case number")), page=False),
         Column("notified_at", Moment(_("Notified")), sort="notified_at", wrap=True),
-        Column("amount", Money(_("Amount")), sort="amount"),
+        Column("amount", Money(pgettext_lazy("measure", "Amount")), sort="amount"),
         Column("security", Code(_("Issue")), "security.code", page=False),
         Column("nominal", Amount(_("Nominal")), note="issue"),
         Column("lacking", Amount(_("Still lacking")), "totals.lacking", page=False),
@@ -116,6 +119,9 @@ class Measures(Listing):
             if self.actor.oversees and row.unremitted:
                 remarks.append(gettext("Has cash to remit."))
             row.remark = " ".join(remarks)
+
+    def matching(self, text: str) -> Q:
+        return super().matching(text) | document_matches(text) | name_matches(text)
 
     def badge(self) -> int:
         return Measure.objects.filter(TO_DO).count() if self.actor.kind == Kind.OPERATOR else 0

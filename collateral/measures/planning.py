@@ -13,11 +13,11 @@ from dcv.refusals import Refusal
 from depositors.accounts.models import Account
 from settlement.day import state
 from settlement.ledger.models import Balance, Bucket
-from settlement.ledger.moves import Move, Slot
+from settlement.ledger.moves import Move, Slot, needs
 from settlement.money_market.manual import unblocking
 from settlement.money_market.models import BLOCKING, Operation
 from settlement.orders.models import OPEN
-from settlement.orders.pending import owed_from
+from settlement.orders.pending import accepted_moves, owed_from
 from settlement.prices.valuation import Valuer
 from settlement.securities.models import Security
 
@@ -74,10 +74,14 @@ class Plan:
         return [move for move in moves if move.source != move.target]
 
 
-def available(accounts: Sequence[Account]) -> list[Pool]:
-    """Less what accepted orders will deliver, on any date (art. 4.9)."""
-    # Orders are read first: one that settles meanwhile is then counted twice, rather than not at all.
-    owed, by_id = owed_from([account.pk for account in accounts]), {account.pk: account for account in accounts}
+def available(accounts: Sequence[Account], *, among_them: bool = True) -> list[Pool]:
+    """Less what accepted orders will deliver, on any date (art. 4.9).
+
+    Without `among_them`, an order between two of these accounts spares nothing: a holder cannot owe itself.
+    """
+    by_id = {account.pk: account for account in accounts}
+    moves = accepted_moves(by_id)
+    owed = needs(move for move in moves if among_them or move.target.account_id not in by_id)
     held = Balance.objects.filter(account__in=accounts, bucket=Bucket.AVAILABLE, amount__gt=0)
     return [
         Pool(by_id[balance.account_id], balance.security, max(ZERO, balance.amount - owed[Slot.of_balance(balance)]))
@@ -87,8 +91,10 @@ def available(accounts: Sequence[Account]) -> list[Pool]:
 
 
 def _restricted(accounts: Collection[Account]) -> list[Pool]:
-    """A repo with an accepted order, its return above all, owes its securities. A guarantee is never taken."""
-    repos = Operation.objects.filter(BLOCKING, buyer_account__in=accounts).exclude(orders__status__in=OPEN)
+    """A repo with an accepted order, its return above all, owes its securities, and so does a cleared one (art. 15)."""
+    repos = Operation.objects.filter(BLOCKING, buyer_account__in=accounts, cleared=False).exclude(
+        orders__status__in=OPEN
+    )
     lots = Lot.objects.filter(pledge__from_account__in=accounts, pledge__kind=PledgeKind.PLEDGE, nominal__gt=0)
     pools = [Pool(r.buyer_account, r.security, r.nominal, repo=r) for r in repos.order_by("id") if r.security]
     return pools + [Pool(x.pledge.from_account, x.security, x.nominal - embargoed(x), lot=x) for x in lots]
@@ -123,7 +129,7 @@ def draw(measure: Measure, pools: Sequence[Pool], valuer: Valuer) -> Plan:
 def plan(measure: Measure) -> Plan:
     """Measures notified earlier keep their share. One recorded late takes over what later ones already hold."""
     accounts, valuer = list(accounts_of(measure.document)), Valuer(state.business_date())
-    pools = available(accounts) + _restricted(accounts)
+    pools = available(accounts, among_them=bool(measure.account_id)) + _restricted(accounts)
     for other in measures_on(measure.document).exclude(pk=measure.pk):
         if (other.notified_at, other.pk) < (measure.notified_at, measure.pk or other.pk + 1):
             draw(other, pools, valuer)

@@ -9,9 +9,9 @@ from collateral.measures.orders import OnMeasure
 from dcv import money
 from dcv.actions.base import register
 from dcv.actions.results import Done, Edit, Fact
-from dcv.attachments.letters import Page, Table, language_field, write
+from dcv.attachments.letters import Page, Table, language_field, long_date, long_moment, preview, write
 from dcv.fields import Amount, Prose
-from dcv.phrases import Phrase, show_date, show_moment
+from dcv.phrases import Phrase, show_date
 from settlement.day import state
 
 
@@ -24,7 +24,7 @@ def _standing(measure: Measure) -> str:
     if measure.ended_on:
         lifted = gettext("It was lifted on %(date)s, and the securities that it held were freed.")
         satisfied = gettext("It was satisfied on %(date)s, and holds no more securities.")
-        return (lifted if measure.status == MeasureStatus.LIFTED else satisfied) % {"date": show_date(measure.ended_on)}
+        return (lifted if measure.status == MeasureStatus.LIFTED else satisfied) % {"date": long_date(measure.ended_on)}
     if not measure.accounts().exists():
         return gettext("This person has no open account at the depository. The measure will reach any that is opened.")
     return gettext("It was applied by book entry, under art. 12 of circular DFV-56.")
@@ -55,32 +55,41 @@ def _holdings(measure: Measure) -> list[str | Table]:
 
 def paragraphs(measure: Measure) -> list[str | Table]:
     opening = gettext(
-        "On %(when)s we were notified of your order (%(kind)s) for %(size)s on %(holder)s, %(document)s %(number)s. "
+        "On %(when)s, we were notified of your order (%(kind)s) for %(size)s on %(holder)s, %(document)s %(number)s. "
         "We recorded it as measure %(measure)s."
     ) % {
-        "when": show_moment(measure.notified_at),
+        "when": long_moment(measure.notified_at),
         "kind": measure.get_kind_display().lower(),
-        "size": review.size(measure, measure.target),
+        "size": review.size(measure, measure.ordered),
         "holder": measure.holder,
         "document": measure.get_document_type_display(),
         "number": measure.document_number,
         "measure": measure.pk,
     }
-    body = [opening, _standing(measure), *_holdings(measure)]
+    body: list[str | Table] = [opening]
+    if measure.target != measure.ordered:
+        body.append(gettext("You later changed it to %(size)s.") % {"size": review.size(measure, measure.target)})
+    body += [_standing(measure), *_holdings(measure)]
+    if measure.transferred:
+        text = gettext("On your order we have transferred securities that count for %(size)s.")
+        body.append(text % {"size": review.size(measure, measure.transferred)})
     if measure.lacking and measure.status == MeasureStatus.APPLIED:
         text = gettext("It still lacks %(size)s, which it will take at each daily close as securities become free.")
         body.append(text % {"size": review.size(measure, measure.lacking)})
     if measure.is_live and (ahead := list(measures_on(measure.document)).index(measure)):
         body.append(
-            gettext("Measures on this person that were notified earlier, and come first: %(count)s.") % {"count": ahead}
+            gettext("Number of measures on this person that were notified earlier, and come first: %(count)s.")
+            % {"count": ahead}
         )
     if measure.collected:
         text = gettext(
-            "Interest and principal have brought %(collected)s to your orders, of which %(remitted)s is remitted."
+            "Interest and principal have brought %(collected)s to your disposal, of which %(remitted)s is remitted."
         )
         body.append(text % {"collected": money.pesos(measure.collected), "remitted": money.pesos(measure.remitted)})
     elif measure.is_live:
-        body.append(gettext("Interest and principal of what it holds will be placed at your orders, up to its amount."))
+        body.append(
+            gettext("Interest and principal of what it holds will be placed at your disposal, up to its amount.")
+        )
     return body
 
 
@@ -94,14 +103,11 @@ class Reply(OnMeasure):
     language = language_field()
 
     def figures(self) -> list[Fact]:
-        lines = []
-        for part in paragraphs(self.measure):
-            lines += [" · ".join(map(str, row)) for row in part.rows] if isinstance(part, Table) else [part]
-        return [Fact(gettext("It will say"), "\n".join(lines))]
+        return [preview(self.page, self.language)]
 
     def page(self) -> Page:
         measure = self.measure
-        about = gettext("Case %(number)s") % {"number": measure.case}
+        about = gettext("Your case %(number)s") % {"number": measure.case}
         return Page([measure.authority], about, [*paragraphs(measure), *filter(None, [self.remarks])])
 
     def run(self) -> Done:

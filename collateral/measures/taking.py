@@ -1,6 +1,6 @@
 """Applying a measure, and freeing what it holds. The caller holds the gate alone."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import ROUND_CEILING, Decimal
 
 from django.db.models import Exists, OuterRef, Q
@@ -14,6 +14,7 @@ from dcv.actions.results import Edit
 from dcv.audit import trail
 from dcv.money import ZERO
 from dcv.phrases import Phrase
+from depositors.accounts.models import Account
 from depositors.entities.lookup import operator_id
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
@@ -22,6 +23,7 @@ from settlement.ledger.models import Balance, Bucket, PostingKind
 from settlement.ledger.moves import AVAILABLE, Move
 from settlement.money_market import manual
 from settlement.payments.models import PaymentStatus
+from settlement.securities.models import Security
 
 HAPPENED = trail.declare("measure.changed", _("{what}"))
 
@@ -48,8 +50,8 @@ def reduce(hold: Hold, nominal: Decimal) -> None:
     hold.save(update_fields=["nominal"])
 
 
-def apply(measure: Measure, *, request_id: int | None = None) -> None:
-    """Take what it lacks, as far as there is any."""
+def take(measure: Measure, *, request_id: int | None = None) -> planning.Plan:
+    """What it lacks, as far as there is any."""
     plan, today = planning.plan(measure), state.booking_date()
     measure.book(PostingKind.MEASURE, plan.moves, request_id=request_id)
     for taking in plan.takings:
@@ -70,12 +72,29 @@ def apply(measure: Measure, *, request_id: int | None = None) -> None:
                 "A measure holds {security} in pledge {number}. It stays pledged, but pays the court.", **about
             )
             life.tell(pool.lot.pledge, text)
-    was_deferred = measure.status == MeasureStatus.DEFERRED
-    Edit(measure, status=MeasureStatus.APPLIED).save()
     recount(measure)
     if plan.takings:
         keepers = {taking.pool.account.entity_id for taking in plan.takings}
         tell(measure, Phrase("Measure {number} took securities.", number=measure), keepers)
+    return plan
+
+
+def take_first(accounts: Collection[int]) -> None:
+    """Before the depository itself delivers from these accounts, or pays on them. Neither is an order accepted earlier.
+
+    So a measure that lacks something does not wait for the close. It still leaves what accepted orders owe.
+    """
+    holders = Account.objects.filter(
+        pk__in=accounts, document_type=OuterRef("document_type"), document_number=OuterRef("document_number")
+    )
+    lacking = Measure.objects.filter(Exists(holders), Q(account=None) | Q(account__in=accounts), lacking__gt=0)
+    for number in list(lacking.order_by(*IN_TURN).values_list("pk", flat=True)):
+        take(Measure.objects.get(pk=number))
+
+
+def apply(measure: Measure, *, request_id: int | None = None) -> None:
+    plan, was_deferred = take(measure, request_id=request_id), measure.status == MeasureStatus.DEFERRED
+    Edit(measure, status=MeasureStatus.APPLIED).save()
     if measure.lacking and (was_deferred or plan.takings):
         tell(measure, Phrase("Measure {number} is not fully covered. It takes more at each close.", number=measure))
     if measure.lacking and plan.unpriced:
@@ -141,12 +160,13 @@ def end(measure: Measure, status: MeasureStatus, *, request_id: int | None = Non
     free(measure, everything(measure), request_id=request_id)
 
 
+def is_redeemed(security: Security) -> bool:
+    return security.payments.filter(redemption__gt=0, status=PaymentStatus.PAID).exists()
+
+
 def conclude_if_satisfied(measure: Measure) -> None:
     """One that names an issue can get nothing more once that is redeemed."""
-    is_spent = measure.security is not None and measure.security.payments.filter(
-        redemption__gt=0, status=PaymentStatus.PAID
-    )
-    if measure.discharged >= measure.target or is_spent:
+    if measure.discharged >= measure.target or (measure.security and is_redeemed(measure.security)):
         end(measure, MeasureStatus.SATISFIED)
         tell(measure, Phrase("Measure {number} is satisfied, and holds nothing more.", number=measure), measure.owners)
     else:

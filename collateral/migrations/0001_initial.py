@@ -143,11 +143,13 @@ class Migration(migrations.Migration):
                 ("document_number", models.CharField(verbose_name="Document number")),
                 ("amount", models.DecimalField(decimal_places=2, max_digits=22, null=True, verbose_name="Amount")),
                 ("nominal", models.DecimalField(decimal_places=2, max_digits=22, null=True, verbose_name="Nominal")),
+                ("ordered", models.DecimalField(decimal_places=2, max_digits=22)),
                 ("discharged", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
                 (
                     "lacking",
                     models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Still lacking"),
                 ),
+                ("transferred", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
                 ("collected", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
                 ("remitted", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Remitted")),
                 ("replied_on", models.DateField(null=True, verbose_name="Replied on")),

@@ -56,7 +56,9 @@ class Create(WithAttachment):
     name = "pledge.create"
     title = _("Pledge securities")
     sentence = _("Pledge {nominal} of {security} in {from} to {to}, until {until}")
-    help = _("Art. 25. They are immobilised at once, and from then on only the secured party can release them.")
+    help = _(
+        "Art. 25. The securities are immobilised at once, and from then on only the secured party can release them."
+    )
     who = makers(*HOLDERS)
     is_order = True
     source = AccountCode(_("Grantor's account"), key="from", lookup="accounts?status=open")
@@ -103,7 +105,7 @@ class Create(WithAttachment):
         try:
             controls.may_trade(self.secured, desk, at="to")
         except Refusal as refusal:
-            is_private = refusal.code != "depositor_disabled" and not is_of(self.target, self.actor)
+            is_private = refusal.code in ("account_closed", "mandate_expired") and not is_of(self.target, self.actor)
             raise no_such_account(self.target, at="to") if is_private else refusal from None
         if self.grantor.document == self.secured.document:
             raise Refusal("invalid", "Nobody pledges to themselves: both accounts have one holder.", at="to")
@@ -119,7 +121,7 @@ class Create(WithAttachment):
         return [market_value(label, self.security, self.nominal, Valuer(state.business_date()))]
 
     def warnings(self) -> list[str]:
-        free, found = self.move.source, []
+        free, found = self.move.source, super().warnings()
         if 0 <= posting.balances([free])[free] - self.nominal < owed_from([self.grantor.pk])[free]:
             found.append(gettext("What is left will not cover the deliveries that were already accepted."))
         if self.security.ends <= self.until:

@@ -84,7 +84,10 @@ class Agreement(OnPledge):
 class Substitute(Agreement):
     name = "pledge.substitute"
     title = _("Substitute securities")
-    sentence = _("In pledge {pledge}, put {new_nominal} of {new_security} in place of {nominal} of {security}")
+    sentence = _(
+        "Agree, for our part, that pledge {pledge} get {new_nominal} of {new_security} "
+        "in place of {nominal} of {security}"
+    )
     help = _("Art. 25. Both parties enter the same. The new securities go in as the old come out.")
     security = Code(_("Issue that comes out"), lookup="securities")
     nominal = Amount(_("Nominal that comes out"))
@@ -130,7 +133,7 @@ class Substitute(Agreement):
                 raise Refusal(refusal.code, "The other party may not do this now.") from None
 
     def effects(self, reader: Actor) -> list[Effect]:
-        return effects.of(self.moves, reader)
+        return effects.of(self.moves, reader) if self.is_agreed else []
 
     def sides(self) -> list[tuple[Security, Decimal]]:
         return [(self.lot.security, self.nominal), (self.incoming, self.new_nominal)]
@@ -164,7 +167,7 @@ class Substitute(Agreement):
 class ChangeExpiry(Agreement):
     name = "pledge.change_expiry"
     title = _("Change the expiry")
-    sentence = _("Let pledge {pledge} expire on {until}")
+    sentence = _("Agree, for our part, that pledge {pledge} expire on {until}")
     help = _("Art. 25. Both parties enter the same.")
     until = Date(_("Expires on"))
 

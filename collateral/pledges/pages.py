@@ -108,8 +108,7 @@ class Pledges(Listing):
         return 0 if self.actor.oversees else life.visible(self.actor).filter(needing_attention(self.actor)).count()
 
     def caption(self, row: Any) -> str:
-        held = ", ".join(f"{Amount('').show(lot.nominal)} {lot.security}" for lot in row.shown)
-        return f"{row.from_account} → {row.to_account} · {held}"
+        return f"{row.from_account} → {row.to_account} · {', '.join(lot.security.code for lot in row.shown)}"
 
     def context(self, row: Pledge) -> dict[str, Any]:
         valuer, me = Valuer(state.business_date()), self.actor.entity_id

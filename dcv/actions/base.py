@@ -53,6 +53,8 @@ class Action:
         self.values = self.read(given)
         self.request_id: int | None = None
         self.sender_reference = ""
+        # In a preview, which is not sent the file itself.
+        self.file_is_chosen = False
 
     @classmethod
     def read(cls, given: Mapping[str, object]) -> dict[str, Any]:

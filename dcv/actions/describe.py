@@ -17,7 +17,7 @@ from dcv.actions.models import Request, RequestStatus
 from dcv.actions.results import Effect, Fact
 from dcv.attachments import sight
 from dcv.audit.differences import differences
-from dcv.fields import Amount, Attached, Date, Field
+from dcv.fields import Amount, Attached, Date, Field, Moment
 from dcv.portal.listing import caption_of
 from dcv.refusals import Refusal
 
@@ -35,7 +35,7 @@ class Description:
     warnings: list[str] = field(default_factory=list)
     # Why it would be refused if it were confirmed now.
     obstacle: str = ""
-    # Other requests of that day that say exactly the same.
+    # Other requests of that day that say exactly the same, whatever their file.
     twins: list[Request] = field(default_factory=list)
 
     @property
@@ -50,6 +50,8 @@ def note_on(item: Field[Any], value: Any, reader: Actor) -> str:
     if isinstance(item, Date):
         # The browser shows a date field in its own order of day and month, which may not be the user's.
         return f"{dateformat.format(value, 'l')} {item.show(value)}"
+    if isinstance(item, Moment):
+        return f"{dateformat.format(timezone.localtime(value), 'l')} {item.show(value)}"
     return caption_of(item.lookup, str(value), reader) if item.lookup else ""
 
 
@@ -64,7 +66,9 @@ def facts(action: str, stored: Mapping[str, Any], reader: Actor) -> list[Fact]:
             with suppress(Refusal):
                 note = note_on(item, item.parse(str(stored[key])), reader)
             shown = item.show_stored(stored[key])
-            found.append(Fact(item.label, shown, note.removesuffix(shown).strip()))
+            found.append(
+                Fact(item.label, shown, note.removesuffix(shown).strip() if isinstance(item, Date | Moment) else note)
+            )
     return found + [Fact(key, str(value)) for key, value in stored.items() if key not in known and key != "reference"]
 
 
@@ -100,13 +104,18 @@ def of_request(request: Request, reader: Actor) -> Description:
                 description.changes = differences(done.subject.resource, done.before, done.after)
         except Refusal as refusal:
             description.obstacle = str(refusal)
+        terms = {key: value for key, value in request.input.items() if key != "attachment"}
         twins = Request.objects.filter(
             entity_id=request.entity_id,
             action=request.action,
-            input=request.input,
+            input__contains=terms,
             entered_at__date=timezone.localdate(request.entered_at),
         ).exclude(status__in=[RequestStatus.REJECTED, RequestStatus.WITHDRAWN])
-        description.twins = list(twins.exclude(pk=request.pk).order_by("id")[:5])
+        description.twins = [
+            twin
+            for twin in twins.exclude(pk=request.pk).order_by("id")[:50]
+            if twin.input.keys() - {"attachment"} == terms.keys()
+        ][:5]
     return description
 
 

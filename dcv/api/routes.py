@@ -160,6 +160,6 @@ def _route(method: str, path: str, name: str, view: Any, title: object, about: s
 with translation.override("en"):
     for _listing in LISTINGS.values():
         _add_listing(_listing)
-    _route("GET", "/attachments/{key}", "attachments.get", _download, "Download a file", "", schemas.FILE)
+    _route("GET", "/attachments/{key}", "attachments.get", _download, "Download a file", "", schemas.of_file())
     for _, _action in sorted(ACTIONS.items()):
         _add_action(_action)

@@ -43,7 +43,11 @@ ANSWER = _object(
 )
 REFUSED = {"4XX": _json("Refused. Nothing was changed.", REFUSAL)}
 _FILE: Schema = {"description": "The file", "content": {kind: {} for kind in MediaType.values}}
-FILE: Schema = {"responses": {"200": _FILE, **REFUSED}}
+
+
+def of_file() -> Schema:
+    responses: dict[object, Schema] = {200: _FILE}
+    return {"responses": responses | REFUSED}
 
 
 def _input(action: type[Action]) -> Schema:

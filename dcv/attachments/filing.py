@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -22,8 +23,13 @@ def file(case: Listed, attachment_id: int, title: Phrase, *, reserved: bool = Fa
     )
 
 
-def attached(label: StrOrPromise) -> Field[int | None]:
-    return Attached(label).optional()
+def attached(label: StrOrPromise, *, expected: bool = False) -> Field[int | None]:
+    """The checker is warned when one that is `expected` is missing."""
+    return Attached(label, expected=expected).optional()
+
+
+def order_attached() -> Field[int | None]:
+    return attached(_("The authority's order"), expected=True)
 
 
 class WithAttachment(Action):
@@ -41,9 +47,13 @@ class WithAttachment(Action):
         if number := self.values["attachment"]:
             file(case, number, title, reserved=reserved)
 
-    def lacks_attachment(self) -> bool:
-        """Not said in a preview, which is not sent the file that was chosen."""
-        return self.request_id is not None and self.values["attachment"] is None
+    def warnings(self) -> list[str]:
+        number, field = self.values["attachment"], self.fields["attachment"]
+        if number is None:
+            is_missing = isinstance(field, Attached) and field.expected and not self.file_is_chosen
+            return [gettext("No file is attached: %(what)s.") % {"what": field.label}] * is_missing
+        own = Filing.objects.filter(attachment=number, attachment__uploader=self.actor.name)
+        return [gettext("This file is already filed with a case. Make sure that it is the right one.")] * own.exists()
 
 
 class AddDocument(WithAttachment):

@@ -4,12 +4,13 @@ import io
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from typing import Any
 from xml.sax.saxutils import escape
 
 from django.apps import apps
 from django.db import models
-from django.utils import translation
+from django.utils import dateformat, timezone, translation
 from django.utils.text import slugify
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -20,14 +21,16 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import cm
 from reportlab.platypus import Flowable, HRFlowable, LongTable, Paragraph, SimpleDocTemplate, Spacer
 
-from dcv import clock
+from dcv import clock, money
 from dcv.access import Kind
+from dcv.actions.results import Fact
 from dcv.attachments.filing import file
 from dcv.attachments.upload import keep
 from dcv.fields import Choice
-from dcv.phrases import Phrase, show_date
+from dcv.phrases import Phrase
 from dcv.subjects import Listed
 
+PREVIEWED = 50
 MARGIN = 2.5 * cm
 BODY = ParagraphStyle("body", fontName="Helvetica", fontSize=10, leading=14, spaceAfter=8)
 STRONG = ParagraphStyle("strong", BODY, fontName="Helvetica-Bold")
@@ -61,6 +64,32 @@ class Page:
     body: Sequence[str | Table]
     copies: Sequence[str] = ()
 
+    def as_text(self) -> str:
+        lines = [" · ".join(self.to), self.about]
+        for part in self.body:
+            lines += [" · ".join(map(str, row)) for row in part.rows[:PREVIEWED]] if isinstance(part, Table) else [part]
+        return "\n".join(lines + _copies(self))
+
+
+def _copies(page: Page) -> list[str]:
+    return [gettext("Copy to: %(names)s") % {"names": "; ".join(page.copies)}] * bool(page.copies)
+
+
+def long_date(day: date) -> str:
+    return dateformat.format(day, r"j \d\e F \d\e Y").lower() if money.in_spanish() else dateformat.format(day, "j F Y")
+
+
+def long_moment(moment: datetime) -> str:
+    local = timezone.localtime(moment)
+    return gettext("%(date)s, at %(hour)s") % {"date": long_date(local.date()), "hour": f"{local:%H:%M}"}
+
+
+def preview(compose: Callable[[], Page], language: str) -> Fact:
+    """For the maker and the checker, in the letter's own language."""
+    with translation.override(language):
+        text = compose().as_text()
+    return Fact(gettext("It will say"), text)
+
 
 def write(
     case: Listed,
@@ -71,29 +100,30 @@ def write(
     reserved: bool = False,
 ) -> None:
     """Compose a letter in one language, whoever is reading, and file it. It is never written again."""
+    operator = apps.get_model("depositors.Entity").objects.get(kind=Kind.OPERATOR)
     with translation.override(language):
-        kept = keep(f"{slugify(str(title))}-{case.as_subject.key}.pdf", render(str(title), compose()))
+        motto = f"{gettext('Central securities depository')} · NIT {operator.nit}"
+        content = render(str(title), compose(), sender=operator.name, motto=motto)
+        kept = keep(f"{slugify(str(title))}-{case.as_subject.key}.pdf", content)
     file(case, kept.pk, title, reserved=reserved)
 
 
-def render(title: str, page: Page) -> bytes:
-    operator = apps.get_model("depositors.Entity").objects.get(kind=Kind.OPERATOR)
+def render(title: str, page: Page, *, sender: str, motto: str = "") -> bytes:
     flow: list[Flowable] = [
-        _paragraph(operator.name, HEAD),
-        _paragraph(f"{gettext('Central securities depository')} · NIT {operator.nit}", BODY),
+        _paragraph(sender, HEAD),
+        _paragraph(motto, BODY),
         HRFlowable(width="100%", color=colors.grey, spaceAfter=14),
-        _paragraph(f"Bogotá, {show_date(clock.today())}", BODY),
+        _paragraph(f"Bogotá, {long_date(clock.today())}", BODY),
         _paragraph("\n".join(page.to), BODY),
         _paragraph(f"{title}. {page.about}", STRONG),
     ]
     for part in page.body:
         flow += [_table(part), Spacer(0, 10)] if isinstance(part, Table) else [_paragraph(part, BODY)]
-    flow += [Spacer(0, 10), _paragraph(f"{gettext('Yours faithfully,')}\n{operator.name}", BODY)]
-    if page.copies:
-        flow.append(_paragraph(gettext("Copy to: %(names)s") % {"names": "; ".join(page.copies)}, BODY))
+    flow += [Spacer(0, 10), _paragraph(f"{gettext('Yours faithfully,')}\n{sender}", BODY)]
+    flow += [_paragraph(line, BODY) for line in _copies(page)]
     out = io.BytesIO()
     margins: dict[str, Any] = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)
-    document = SimpleDocTemplate(out, pagesize=LETTER, title=title, author=operator.name, **margins)
+    document = SimpleDocTemplate(out, pagesize=LETTER, title=title, author=sender, **margins)
     document.build(flow, onFirstPage=_number, onLaterPages=_number)
     return out.getvalue()
 

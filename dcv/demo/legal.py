@@ -20,7 +20,7 @@ class Legal:
         self.numbers: dict[str, str] = {}
 
     def paper(self, by: str, title: str) -> str:
-        content = render(title, Page(["Documento ficticio"], "Solo para la demostración", []))
+        content = render(title, Page([], "Solo para la demostración", []), sender="Documento ficticio")
         values = {"name": f"{title.lower().replace(' ', '-')}.pdf", "content": base64.b64encode(content).decode()}
         return self.must(f"{by.partition('.')[0]}.maker", "attachment.upload", **values).subject.key
 
@@ -41,7 +41,14 @@ class Legal:
         return number
 
     def morning(self, number: int) -> None:
-        episodes = {2: self.first_cases, 6: self.replies, 8: self.takeover, 10: self.dispute, 14: self.yesterday}
+        episodes = {
+            2: self.first_cases,
+            5: self.reply,
+            6: self.warning,
+            8: self.takeover,
+            10: self.dispute,
+            14: self.yesterday,
+        }
         if episode := episodes.get(number):
             episode()
 
@@ -57,8 +64,10 @@ class Legal:
             "ZETA", "9.7", "Giró los cupones a dos clientes con cuatro días de retraso."
         )
 
-    def replies(self) -> None:
+    def reply(self) -> None:
         self.must(OPERATOR, "measure.reply", measure=self.numbers["measure"])
+
+    def warning(self) -> None:
         grounds = {"conclusion": "No hubo explicación.", "adjustments": "Automatizar el giro de los cupones."}
         self.must(OPERATOR, "breach.warn", breach=self.numbers["breach"], **grounds)
         self.must("ALFA", "pledge.release", pledge=self.numbers["pledge"], nominal=500 * MILLION)

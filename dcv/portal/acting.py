@@ -79,6 +79,8 @@ def preview(request: PortalRequest, name: str) -> HttpResponse:
     form = ActionForm(action, actor, request.POST, {})
     notes = form.notes()
     call = action(actor, {key: form.cleaned_data[key] for key in action.fields}) if form.is_valid() else None
+    if call:
+        call.file_is_chosen = "X-File-Chosen" in request.headers
     fields = [(form[key], notes[key]) for key in action.fields]
     return render(request, "dcv/preview.html", {"fields": fields, "description": call and describe.of_call(call)})
 

@@ -106,7 +106,9 @@ class ActionForm(forms.Form):
             self.fields["reference"].widget = forms.HiddenInput()
         if data is None:
             values = {key: kind.default for key, kind in kinds.items() if kind.default is not None}
-            given = {key: text for key, text in given.items() if key in action.fields and text.isprintable()}
+            given = {
+                key: text for key, text in given.items() if key in action.fields and "".join(text.split()).isprintable()
+            }
             values |= action.initial(actor, given) | given
             # The reference is made with the form, so that a second click is a repeat and not a second request.
             values["reference"] = door.new_reference()

@@ -25,7 +25,7 @@ class FileChooser(forms.Widget):
     def __init__(self, actor: Actor) -> None:
         accepted = ",".join(suffix for suffixes in SUFFIXES.values() for suffix in suffixes)
         limit = {"data-largest": Attached.largest, "data-too-large": str(too_large())}
-        super().__init__({"class": "form-control", "accept": accepted, **limit})
+        super().__init__({"class": "form-control", "accept": accepted, "autocomplete": "off", **limit})
         self.uploaded = Attachment.objects.filter(entity_id=actor.entity_id, uploader=actor.name)
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:

@@ -17,6 +17,7 @@ function isInUse(region) {
 
 document.addEventListener("htmx:configRequest", (event) => {
   if (isLive(event)) event.detail.headers["X-Background"] = "1";
+  if (event.detail.elt.querySelector("[type=file]")?.value) event.detail.headers["X-File-Chosen"] = "1";
 });
 
 document.addEventListener("htmx:beforeRequest", (event) => {
@@ -110,14 +111,22 @@ document.addEventListener("submit", (event) => {
   else form.dataset.sent = event.timeStamp;
 });
 
-// A file that is too large is turned away here, before the wait to send it.
-document.addEventListener("change", ({ target }) => {
-  if (!target.dataset.largest) return;
-  const isTooLarge = target.files[0]?.size > Number(target.dataset.largest);
-  if (isTooLarge) target.value = "";
-  target.setCustomValidity(isTooLarge ? target.dataset.tooLarge : "");
-  target.reportValidity();
+// A fault that the server marked goes once its field is touched. A file that is too large is turned away at once.
+document.addEventListener("input", ({ target }) => {
+  const field = target.closest(".field");
+  if (!field) return;
+  field.classList.remove("field-wrong");
+  field.querySelector(":scope > .fault")?.remove();
+  target.removeAttribute("aria-invalid");
+  if (target.files?.[0]?.size > Number(target.dataset.largest)) {
+    target.value = "";
+    target.after(Object.assign(document.createElement("div"), { className: "fault", role: "alert" }));
+    target.nextSibling.textContent = target.dataset.tooLarge;
+  }
 });
+
+// After Back, a browser empties the text of a form and keeps its file, which would then go with the next case.
+addEventListener("pageshow", () => document.querySelectorAll("[type=file]").forEach((input) => (input.value = "")));
 
 const UNKEPT = ["csrfmiddlewaretoken", "file"];
 const entry = document.querySelector("[data-entry]");

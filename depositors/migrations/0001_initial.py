@@ -429,7 +429,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("authority", models.CharField(verbose_name="Authority")),
-                ("decision", models.CharField(blank=True, verbose_name="Its decision")),
+                ("decision", models.CharField(blank=True, verbose_name="The authority's decision")),
                 ("starts_on", models.DateField(verbose_name="First day")),
                 ("last_day", models.DateField(null=True, verbose_name="Last day")),
                 (
@@ -583,8 +583,7 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="sanction",
             constraint=models.CheckConstraint(
-                condition=models.Q(("kind", "exclusion"), ("last_day__gte", models.F("starts_on")), _connector="OR"),
-                name="sanction_ends_after_start",
+                condition=models.Q(("last_day__gte", models.F("starts_on"))), name="sanction_ends_after_start"
             ),
         ),
     ]

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -13,10 +14,11 @@ from dcv import clock, hooks
 from dcv.access import Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Fact, created
-from dcv.attachments.filing import AddDocument, WithAttachment, attached
+from dcv.attachments.filing import AddDocument, WithAttachment, attached, order_attached
 from dcv.fields import Date, Flag, Number, Prose, Text
 from dcv.phrases import Phrase, show_date
 from dcv.refusals import Refusal, invalid
+from depositors.accounts.models import AccountKind
 from depositors.entities.admission import OnDepositor, unmet_requirements
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify, supervisors
@@ -31,21 +33,34 @@ def first_day(given: date | None) -> date:
     return given or today
 
 
+def takes_effect(day: date) -> Fact:
+    is_now = day <= hooks.provide("business_date")
+    note = gettext("As soon as it is confirmed") if is_now else gettext("As that day opens")
+    return Fact(gettext("Takes effect"), show_date(day), note)
+
+
+def still_standing(sanctions: QuerySet[Sanction]) -> list[str]:
+    text = gettext("Sanction %(number)s (%(kind)s) is in force or to come, and this does not end it.")
+    others = sanctions.filter(status__in=STANDING).order_by("id")
+    return [text % {"number": other.pk, "kind": other.get_kind_display().lower()} for other in others]
+
+
 class Impose(OnDepositor, WithAttachment):
     authority = Text(_("Authority"))
-    decision = Text(_("Its decision"), help=_("The number and date of the resolution or letter.")).otherwise("")
+    decision = Text(
+        _("The authority's decision"), help=_("The number and date of the resolution or letter.")
+    ).otherwise("")
 
     @property
     def starts_on(self) -> date:
         raise NotImplementedError
 
     def figures(self) -> list[Fact]:
-        is_now = self.starts_on <= hooks.provide("business_date")
-        note = gettext("As soon as it is confirmed") if is_now else gettext("As that day opens")
-        return [Fact(gettext("Takes effect"), show_date(self.starts_on), note)]
+        clients = self.depositor.accounts.filter(kind=AccountKind.CLIENT, closed_on=None).count()
+        return [takes_effect(self.starts_on), Fact(gettext("Client accounts that it stops"), str(clients))]
 
     def warnings(self) -> list[str]:
-        return [gettext("The authority's order is not attached.")] if self.lacks_attachment() else []
+        return still_standing(self.depositor.sanctions.all()) + super().warnings()
 
     def imposed(self, sanction: Sanction) -> Done:
         self.file(sanction, Phrase("The authority's order"))
@@ -60,7 +75,7 @@ class Disable(Impose):
     help = _("Art. 28.2 and 29. It starts nothing new, and must still settle what was accepted.")
     start = Date(_("First day"), key="from", help=_("At once, if left empty.")).optional()
     until = Date(_("Last day"), help=_("Leave it empty if the authority set no term.")).optional()
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
 
     @classmethod
     def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
@@ -93,7 +108,7 @@ class Exclude(Impose):
     help = _("Art. 28.3 and 29. It ends the contract, from the business day after the notice. Accepted orders settle.")
     notified_on = Date(_("Notified on"), help=_("Today, if left empty.")).optional()
     at_once = Flag(_("The authority ordered it with immediate effect"))
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
 
     @property
     def starts_on(self) -> date:
@@ -123,7 +138,7 @@ class Readmit(OnDepositor, WithAttachment):
     certificate_date = Date(_("Date of the certificate of existence"), help=_("At most 30 days old."))
     authorisation = Text(_("Authorisation to operate"))
     contract = Text(_("Contract"), help=_("The reference of the signed contract."))
-    attachment = attached(_("Evidence"))
+    attachment = attached(_("Evidence"), expected=True)
     on_sebra = Flag(_("It is connected to SEBRA")).under(_("Connection"))
     technically_ready = Flag(_("It meets the technical and operational risk requirements"))
 
@@ -131,6 +146,13 @@ class Readmit(OnDepositor, WithAttachment):
     def exclusions(self) -> list[Sanction]:
         found = self.depositor.sanctions.filter(kind=SanctionKind.EXCLUSION, status=SanctionStatus.IN_FORCE)
         return list(found.filter(last_day=None).order_by("id"))
+
+    def figures(self) -> list[Fact]:
+        return [takes_effect(first_day(self.start))]
+
+    def warnings(self) -> list[str]:
+        others = self.depositor.sanctions.exclude(pk__in=[exclusion.pk for exclusion in self.exclusions])
+        return still_standing(others) + super().warnings()
 
     def check(self) -> None:
         if not self.exclusions:
@@ -143,7 +165,9 @@ class Readmit(OnDepositor, WithAttachment):
         depositor, start = self.depositor, first_day(self.start)
         Edit(depositor, **{key: self.values[key] for key in ("representative", "authorisation", "contract")}).save()
         for exclusion in self.exclusions:
-            done = Edit(exclusion, last_day=start - timedelta(days=1)).save()
+            is_over = start <= hooks.provide("business_date")
+            status = SanctionStatus.ENDED if is_over else exclusion.status
+            done = Edit(exclusion, status=status, last_day=max(exclusion.starts_on, start - timedelta(days=1))).save()
             self.file(exclusion, Phrase("Evidence for readmission"))
         text = Phrase("{code} is readmitted from {date}.", code=depositor, date=start)
         notify([Letter([depositor.pk, *supervisors()], Topic.SANCTION, text, done.subject)])
@@ -175,7 +199,7 @@ class Lift(OnSanction, WithAttachment):
     sentence = _("Lift sanction {sanction}, under {decision}")
     help = _("At once, on the authority's word. An exclusion in force ends only by readmission.")
     decision = Text(_("The authority's decision"))
-    attachment = attached(_("The authority's order"))
+    attachment = order_attached()
 
     def check(self) -> None:
         sanction = self.sanction

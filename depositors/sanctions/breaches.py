@@ -14,7 +14,7 @@ from dcv.access import SYSTEMS, Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Fact, created
 from dcv.attachments.filing import AddDocument, WithAttachment, attached
-from dcv.attachments.letters import language_field, write
+from dcv.attachments.letters import Page, language_field, preview, write
 from dcv.audit import trail
 from dcv.calendar import Calendar
 from dcv.fields import Choice, Code, Date, Number, Prose
@@ -28,12 +28,17 @@ from depositors.notices.sending import Letter, announce, notify, supervisors
 from depositors.sanctions import letters
 from depositors.sanctions.models import DAYS_TO_ANSWER, OF_ORDERS, UNDER_WAY, Breach, BreachStatus, Obligation
 
+ORDERS_NAMED = 200
 HAPPENED = trail.declare("breach.changed", _("{what}"))
 
 
 def visible(actor: Actor) -> QuerySet[Breach]:
     me = actor.entity_id
     return Breach.objects.filter(Q() if actor.oversees else Q(entity_id=me) | Q(system_id=me))
+
+
+def listed(orders: Sequence[int]) -> str:
+    return ", ".join(map(str, orders[:ORDERS_NAMED])) + ", …" * (len(orders) > ORDERS_NAMED)
 
 
 def open_case(
@@ -165,13 +170,16 @@ class AskForExplanation(OnBreach):
         return calendar.days_after(hooks.provide("booking_date"), DAYS_TO_ANSWER)
 
     def figures(self) -> list[Fact]:
-        return [*super().figures(), Fact(gettext("Answer by"), show_date(self.deadline))]
+        return [Fact(gettext("Answer by"), show_date(self.deadline)), preview(self.page, self.language)]
+
+    def page(self) -> Page:
+        return letters.request(self.breach, self.deadline)
 
     def run(self) -> Done:
         breach = self.breach
         done = Edit(breach, status=BreachStatus.ASKED, asked_on=hooks.provide("booking_date")).save()
         title = Phrase("Request for an explanation")
-        write(breach, title, lambda: letters.request(breach, self.deadline), language=self.language)
+        write(breach, title, self.page, language=self.language)
         text = Phrase("Explain the facts of case {number} by the close of {date}.", number=breach, date=self.deadline)
         self.tell([breach.entity_id], text)
         return done
@@ -227,12 +235,15 @@ class Warn(Conclude):
         super().check()
 
     def figures(self) -> list[Fact]:
-        copies = gettext("The supervisors") if self.breach.is_copied else gettext("Nobody")
-        return [*super().figures(), Fact(gettext("Copy to"), copies)]
+        answer = [fact for fact in super().figures() if fact.value == self.breach.answer]
+        return [*answer, preview(self.page, self.language)]
+
+    def page(self) -> Page:
+        return letters.warning(self.breach, self.conclusion, self.adjustments)
 
     def run(self) -> Done:
         breach, done = self.breach, self.conclude(BreachStatus.WARNED, adjustments=self.adjustments)
-        write(breach, Phrase("Warning"), lambda: letters.warning(breach), language=self.language)
+        write(breach, Phrase("Warning"), self.page, language=self.language)
         text = Phrase("{code} was sent a warning in case {number}.", code=breach.entity, number=breach)
         self.tell([breach.entity_id, *(supervisors() if breach.is_copied else ())], text)
         return done

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from dcv import hooks
 from dcv.access import Actor, Kind, makers
@@ -52,12 +53,17 @@ class Certify(WithAttachment):
     signed_by = Text(_("Signed by"))
     complies = Flag(_("We have met every obligation of our contract with the depository"))
     exceptions = Prose(_("Obligations not met"), help=_("Only if the box above is not ticked.")).otherwise("")
-    attachment = attached(_("Signed certification"))
+    attachment = attached(_("Signed certification"), expected=True)
 
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
         signer = Entity.objects.get(pk=actor.entity_id).representative
         return {"year": hooks.provide("business_date").year, "signed_by": signer}
+
+    @classmethod
+    def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
+        unmet = _("Certify for {year} that some obligations were not met, signed by {signed_by}")
+        return cls.sentence if stored.get("complies") else unmet
 
     def check(self) -> None:
         existing = Certification.objects.filter(entity_id=self.actor.entity_id, year=min(self.year, 9999)).first()
@@ -65,8 +71,10 @@ class Certify(WithAttachment):
             raise Refusal("invalid", "No certification is due for that year.", at="year")
         if existing and existing.status == CertificationStatus.FILED:
             raise Refusal("duplicate", "That year's certification is already filed.", at="year")
-        if self.complies == bool(self.exceptions):
-            raise Refusal("invalid", "Either tick the box, or say which obligations were not met.", at="exceptions")
+        if not self.complies and not self.exceptions:
+            raise Refusal("invalid", "Tick the box above, or say which obligations were not met.", at="exceptions")
+        if self.complies and self.exceptions:
+            raise Refusal("invalid", "This contradicts the box above.", at="exceptions")
 
     def run(self) -> Done:
         row, _new = Certification.objects.get_or_create(entity_id=self.actor.entity_id, year=self.year)

@@ -5,8 +5,7 @@ from datetime import date
 from django.utils.translation import gettext
 
 from dcv.access import Kind
-from dcv.attachments.letters import Page
-from dcv.phrases import show_date
+from dcv.attachments.letters import Page, long_date
 from depositors.entities.models import Entity
 from depositors.sanctions.models import Breach, Sanction
 
@@ -27,7 +26,7 @@ def _facts(breach: Breach) -> list[str]:
     text = gettext("This concerns an obligation of %(name)s under circular DFV-56, on %(date)s. %(obligation)s.")
     values = {
         "name": breach.entity.name,
-        "date": show_date(breach.occurred_on),
+        "date": long_date(breach.occurred_on),
         "obligation": breach.get_obligation_display(),
     }
     return [text % values, breach.what_happened]
@@ -38,19 +37,19 @@ def request(breach: Breach, answer_by: date) -> Page:
         "Under art. 28.1, we ask for your written report on these facts. You have three business days, until the "
         "close of %(date)s, and the term cannot be changed. Answer in the portal."
     )
-    return Page(_to(breach.entity), _about(breach), [*_facts(breach), text % {"date": show_date(answer_by)}])
+    return Page(_to(breach.entity), _about(breach), [*_facts(breach), text % {"date": long_date(answer_by)}])
 
 
-def warning(breach: Breach) -> Page:
+def warning(breach: Breach, grounds: str, adjustments: str) -> Page:
     if breach.answered_on:
         why = gettext("We do not find your explanation of %(date)s satisfactory.") % {
-            "date": show_date(breach.answered_on)
+            "date": long_date(breach.answered_on)
         }
     else:
         why = gettext("You did not answer our request for an explanation within its three business days.")
-    body = [*_facts(breach), why, breach.conclusion, gettext("This letter is a warning under art. 28.1.")]
-    if breach.adjustments:
-        body += [gettext("We ask you to make these adjustments to your controls and procedures:"), breach.adjustments]
+    body = [*_facts(breach), why, grounds, gettext("This letter is a warning under art. 28.1.")]
+    if adjustments:
+        body += [gettext("We ask you to make these adjustments to your controls and procedures:"), adjustments]
     return Page(_to(breach.entity), _about(breach), body, _supervisors() if breach.is_copied else [])
 
 
@@ -60,12 +59,12 @@ def report(breach: Breach, system: Entity) -> Page:
         "consequences of your own rulebook if you see fit."
     )
     return Page(
-        [gettext("To the administrator of"), system.name], _about(breach), [*_facts(breach), text], _supervisors()
+        [gettext("To the system's administrator"), system.name], _about(breach), [*_facts(breach), text], _supervisors()
     )
 
 
 def exclusion(sanction: Sanction) -> Page:
-    values = {"name": sanction.entity.name, "date": show_date(sanction.starts_on), "authority": sanction.authority}
+    values = {"name": sanction.entity.name, "date": long_date(sanction.starts_on), "authority": sanction.authority}
     body = [
         gettext("On notice from %(authority)s, %(name)s is excluded from the depository from %(date)s (art. 28.3).")
         % values,

@@ -121,7 +121,7 @@ class Sanction(Listed):
     kind = models.CharField(_("Kind"), choices=SanctionKind)
     status = models.CharField(_("Status"), choices=SanctionStatus, default=SanctionStatus.SCHEDULED.value)
     authority = models.CharField(_("Authority"))
-    decision = models.CharField(_("Its decision"), blank=True)
+    decision = models.CharField(_("The authority's decision"), blank=True)
     starts_on = models.DateField(_("First day"))
     # An exclusion gets one when the depositor is readmitted.
     last_day = models.DateField(_("Last day"), null=True)
@@ -129,9 +129,7 @@ class Sanction(Listed):
     class Meta:
         default_permissions = ()
         constraints = [
-            models.CheckConstraint(
-                condition=Q(kind="exclusion") | Q(last_day__gte=F("starts_on")), name="sanction_ends_after_start"
-            )
+            models.CheckConstraint(condition=Q(last_day__gte=F("starts_on")), name="sanction_ends_after_start")
         ]
 
     def __str__(self) -> str:

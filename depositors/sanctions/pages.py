@@ -140,7 +140,7 @@ class Sanctions(OfDepositors):
         Column("entity", Code(_("Depositor")), "entity.code", sort="entity__code"),
         Column("kind", Choice(_("Kind"), SanctionKind)),
         Column("authority", Text(_("Authority")), wrap=True, note="decision"),
-        Column("decision", Text(_("Its decision")), page=False),
+        Column("decision", Text(_("The authority's decision")), page=False),
         Column("from", Date(_("First day")), "starts_on", sort="starts_on"),
         Column("until", Date(_("Last day")), "last_day", sort="last_day"),
         Column("status", Status(_("Status"), SanctionStatus), sort="status"),

@@ -25,6 +25,9 @@ STATUS_CHANGED = trail.declare("depositor.status_changed", _("{what}"))
 def impose(entity: Entity, kind: SanctionKind, **terms: Any) -> Sanction:
     sanction = Sanction.objects.create(entity=entity, kind=kind, **terms)
     if kind == SanctionKind.EXCLUSION:
+        # One that was to start later would otherwise outlive the readmission.
+        overtaken = entity.sanctions.filter(kind=kind, status=SanctionStatus.SCHEDULED).exclude(pk=sanction.pk)
+        overtaken.update(status=SanctionStatus.ENDED)
         write(sanction, Phrase("Notice of exclusion"), lambda: letters.exclusion(sanction))
     if sanction.starts_on > hooks.provide("business_date"):
         _tell(

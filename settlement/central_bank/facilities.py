@@ -9,7 +9,7 @@ from django.db.models import F
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dcv import money
+from dcv import hooks, money
 from dcv.access import CENTRAL_BANK, Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit
@@ -25,7 +25,7 @@ from settlement.money_market import legs, rules
 from settlement.money_market.events import tell
 from settlement.money_market.models import Operation, OperationKind, OperationStatus
 from settlement.money_market.returns import cancel_open_orders
-from settlement.orders.intake import OrderAction, accept, holding_hints
+from settlement.orders.intake import Desk, OrderAction, accept, holding_hints
 from settlement.orders.models import Order, OrderKind, OrderStatus
 from settlement.prices.valuation import Valuer
 from settlement.securities.lookup import security_named
@@ -158,6 +158,11 @@ def convert_intraday() -> None:
     for operation in unpaid.filter(final_date__lte=F("date"), manual=False).order_by("id"):
         end = today.next.date
         if facility is None or operation.security is None or end >= operation.security.ends:
+            continue
+        try:
+            hooks.run("BEFORE_NEW_ORDER", operation.seller_account, Desk([]), at="")
+            hooks.run("BEFORE_PAYING", operation.seller_cash_id, Desk([]))
+        except Refusal:
             continue
         cancel_open_orders([operation], Phrase("The repo was converted to overnight."))
         final_amount = rules.compounded(operation.final_amount, facility.rate, (end - today.date).days)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from dcv import celery
+from dcv import celery, hooks
 from dcv.money import centavos
 from dcv.phrases import Phrase
 from settlement.day import state
@@ -59,6 +59,7 @@ def call_due() -> int:
         why = Phrase("A later price changed what the loan lacks.")
         end([(order, why) for _, _, order in due if order], OrderStatus.CANCELLED)
         if calls := [(loan, more) for loan, more, _ in due if more]:
+            hooks.run("BEFORE_OWN_DELIVERIES", {loan.buyer_account_id for loan, _ in calls if loan.collateral_id})
             accept([legs.top_up(loan, today, more) for loan, more in calls])
             progress.report(RunKind.TOP_UPS, today, more=len(calls))
         for loan, more in calls:

@@ -70,6 +70,8 @@ class Agreement(OnOperation):
                     if not is_owed:
                         require_enabled(account.entity)
                     hooks.run("BEFORE_NEW_ORDER", account, desk, at="")
+                    if account.entity_id == order.paying_party_id:
+                        hooks.run("BEFORE_PAYING", order.payer_id, desk)
                     for move in order_legs.moves(order):
                         if move.source.account_id == account.pk:
                             hooks.run("BEFORE_DELIVERY", move, desk, at="")

@@ -80,6 +80,7 @@ class PayInCash(OnDebt):
         super().check()
         # A disabled depositor still pays what it owes. One whose payments are suspended does not.
         hooks.run("BEFORE_NEW_ORDER", self.order.to_account, Desk([]), at="")
+        hooks.run("BEFORE_PAYING", self.order.payer_id, Desk([]))
         if self.values["amount"] != self.debt.amount:
             raise Refusal("invalid", "It is paid whole: {amount}.", at="amount", amount=self.debt.amount)
 

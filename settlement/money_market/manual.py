@@ -13,6 +13,9 @@ from dcv.attachments.filing import WithAttachment, attached
 from dcv.fields import Choice, Number, Text
 from dcv.phrases import Phrase, show_date
 from dcv.refusals import Refusal
+from depositors.entities.lookup import operator_id
+from depositors.notices.models import Topic
+from depositors.notices.sending import Letter, notify
 from settlement.day import state
 from settlement.ledger import effects
 from settlement.ledger.models import Bucket
@@ -41,6 +44,16 @@ def unblock(repo: Operation) -> None:
         number=repo,
     )
     tell(repo, text, grave=True)
+
+
+def report_overdue() -> None:
+    """At each close from its date on, until it is entered or resolved (art. 22.6)."""
+    waiting = Operation.objects.filter(status=OperationStatus.OPEN, manual=True, return_order=None)
+    for operation in waiting.filter(return_date__lte=state.business_date()).order_by("id"):
+        about = {"number": operation, "date": operation.return_date}
+        text = Phrase("The manual return of operation {number}, due on {date}, has not been made.", **about)
+        tell(operation, text, grave=True)
+        notify([Letter([operator_id()], Topic.FAILURE, text, operation.as_subject)])
 
 
 def _require_manual(operation: Operation) -> None:
@@ -97,7 +110,7 @@ class Resolve(WithAttachment):
     number = Number(_("Operation"), key="operation", lookup="operations?manual=true")
     outcome = Choice(_("Outcome"), Ending)
     basis = Text(_("Report or order"), help=_("Who gave it, and its reference. The parties will read it."))
-    attachment = attached(_("Its document"))
+    attachment = attached(_("Its document"), expected=True)
 
     @cached_property
     def operation(self) -> Operation:
@@ -120,7 +133,7 @@ class Resolve(WithAttachment):
     def warnings(self) -> list[str]:
         day = self.operation.return_date
         text = gettext("Its return is not due until %(date)s. The amounts are not reduced.")
-        return [text % {"date": show_date(day)}] if day > state.business_date() else []
+        return [text % {"date": show_date(day)}] * (day > state.business_date()) + super().warnings()
 
     def run(self) -> Done:
         operation, today = self.operation, state.business_date()

@@ -8,7 +8,7 @@ from datetime import date
 from django.db import connection
 from django.db.models import QuerySet
 
-from dcv import celery, clock
+from dcv import celery, clock, hooks
 from dcv.phrases import Phrase
 from settlement.day import state
 from settlement.money_market import legs
@@ -57,8 +57,12 @@ def enter_due() -> int:
 
 
 def _enter_some(today: date) -> int:
-    operations = list(due().select_related("seller_account__entity", "buyer_account__entity").order_by("id")[:CHUNK])
-    if not operations:
+    chunk = dict(due().order_by("id").values_list("pk", "buyer_account")[:CHUNK])
+    hooks.run("BEFORE_OWN_DELIVERIES", set(chunk.values()))
+    # Read again: a measure may just have made some of them manual.
+    related = ("seller_account__entity", "buyer_account__entity")
+    if not (operations := list(due().filter(pk__in=chunk).select_related(*related).order_by("id"))):
+        progress.report(RunKind.RETURNS, today, left=due().count())
         return 0
     overtaken = cancel_open_orders(operations, Phrase("The return was entered before it could settle."))
     orders = [legs.return_leg(operation, today) for operation in operations]

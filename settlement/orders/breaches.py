@@ -6,12 +6,10 @@ from collections.abc import Sequence
 from dcv.access import SYSTEMS, Kind
 from dcv.phrases import Phrase
 from depositors.entities.models import Entity
-from depositors.sanctions.breaches import open_case
+from depositors.sanctions.breaches import listed, open_case
 from depositors.sanctions.models import Obligation
 from settlement.day import state
 from settlement.orders.models import Order
-
-NAMED = 200
 
 
 def open_cases(failed: Sequence[Order]) -> None:
@@ -24,10 +22,8 @@ def open_cases(failed: Sequence[Order]) -> None:
             if entities[defaulter].kind == Kind.DEPOSITOR:
                 numbers[defaulter, system].append(order.pk)
     for (defaulter, system), orders in sorted(numbers.items()):
-        facts = Phrase(
-            "At the close of {date} it lacked the securities or the cash for these orders, {count} in all: {orders}.",
-            date=today,
-            count=len(orders),
-            orders=", ".join(map(str, orders[:NAMED])) + ", …" * (len(orders) > NAMED),
-        )
+        about = {"date": today, "orders": listed(orders)}
+        facts = Phrase("At the close of {date} it lacked the securities or the cash for the orders {orders}.", **about)
+        if len(orders) == 1:
+            facts = Phrase("At the close of {date} it lacked the securities or the cash for order {orders}.", **about)
         open_case(entities[defaulter], Obligation.BALANCE, facts, on=today, system=entities.get(system), orders=orders)

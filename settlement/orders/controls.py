@@ -37,11 +37,17 @@ def may_start(account: Account, desk: Desk, *, at: str) -> None:
     hooks.run("BEFORE_NEW_ORDER", account, desk, at=at)
 
 
+def payer(order: Order, desk: Desk, sides: Sides) -> None:
+    if not desk.is_cleared(order):
+        hooks.run("BEFORE_PAYING", order.payer_id, desk)
+
+
 def measures(order: Order, desk: Desk, sides: Sides) -> None:
     """Art. 12 and 13."""
     if not desk.is_cleared(order):
         for move in legs.moves(order):
-            hooks.run("BEFORE_DELIVERY", move, desk, at=sides[move.source.account_id == order.to_account_id])
+            if move.source.account_id not in desk.not_asking:
+                hooks.run("BEFORE_DELIVERY", move, desk, at=sides[move.source.account_id == order.to_account_id])
 
 
 def terms(order: Order, desk: Desk, sides: Sides) -> None:

@@ -45,6 +45,8 @@ class Desk:
         self._codes = {value for call in calls for key, value in call.values.items() if call.fields[key].lookup}
         # The orders of this batch that have passed, and are not stored yet.
         self.passed: list[Order] = []
+        # Accounts whose depositor has not asked to deliver yet. Trying a measure on one would give away its balance.
+        self.not_asking: set[int] = set()
         self._remembered: dict[object, Any] = {}
 
     def once(self, read: Callable[[], T]) -> T:

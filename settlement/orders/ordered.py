@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import register
 from dcv.actions.results import Done
-from dcv.attachments.filing import WithAttachment, attached
+from dcv.attachments.filing import WithAttachment, order_attached
 from dcv.fields import AccountCode, Amount, Choice, Code, Text
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
@@ -34,8 +34,8 @@ class TransferByAuthority(OrderAction, WithAttachment):
     nominal = Amount(_("Nominal"))
     reason = Choice(_("Reason"), Reason)
     authority = Text(_("Authority"))
-    decision = Text(_("Its decision"), help=_("The number and date of the resolution or letter."))
-    attachment = attached(_("The authority's order"))
+    decision = Text(_("The authority's decision"), help=_("The number and date of the resolution or letter."))
+    attachment = order_attached()
 
     @classmethod
     def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
@@ -64,6 +64,9 @@ class TransferByAuthority(OrderAction, WithAttachment):
         controls.may_trade(order.to_account, desk, at="to")
         for control in (controls.terms, controls.settlement_date, controls.measures):
             control(order, desk, self.sides)
+
+    def warnings(self) -> list[str]:
+        return WithAttachment.warnings(self)
 
     def run(self) -> Done:
         order = self.order

@@ -68,16 +68,16 @@ class Half(OrderAction):
 
     def check(self) -> None:
         try:
+            self.desk.require_hours(self.order_kind())
+            if "from" not in self.own and not self.other_halves().exists():
+                self.desk.not_asking.add(self.order.from_account_id)
             super().check()
         except Refusal as refusal:
             # Whether another depositor's account is closed, or its mandate has ended, is not the sender's business.
             for side in refusal.fields.keys() - self.own.keys():
                 if refusal.code in ("account_closed", "mandate_expired"):
                     raise no_such_account(self.values[side], at=side) from None
-            # Nor is a measure on it, until both halves are in: trying nominals would give away its balance.
-            is_theirs = refusal.fields and refusal.fields.keys().isdisjoint(self.own)
-            if refusal.code != "under_measure" or not is_theirs or self.other_halves().exists():
-                raise
+            raise
 
     def effects(self, reader: Actor) -> list[Effect]:
         """From the sender's side alone, so that a preview does not tell whether the other account exists."""

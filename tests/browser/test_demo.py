@@ -1,5 +1,6 @@
 """The demo as a visitor gets it: real web server, worker, beat, PostgreSQL and Redis."""
 
+import io
 import json
 import re
 from contextlib import ExitStack
@@ -8,10 +9,15 @@ from urllib.request import Request, urlopen
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
+from dcv.simulator.stage import made_up_nit
 from tests.command import alive, descendants, running, scratch_home
+from tests.legal import PDF
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
+
+PAPER = object()
 
 
 class Demo:
@@ -48,7 +54,7 @@ def as_user(demo, new_page):
     def sign_in(username, **options):
         page = new_page(demo.url, **options)
         page.goto("/")
-        page.click(f"button[value='{username}']")
+        page.locator(f"button[value='{username}']").evaluate("button => button.click()")
         page.wait_for_url(f"{demo.url}/")
         return page
 
@@ -151,6 +157,103 @@ def test_a_bank_follows_a_repo_to_its_return_and_sees_next_months_coupons(demo, 
     assert maker.evaluate("Chart.getChart('chart').data.labels.length") > 10
 
 
+def enter(page, action, **typed):
+    """Press an action's button, fill in its form by label, and send it."""
+    page.get_by_role("link", name=action, exact=True).click()
+    for label, value in typed.items():
+        control = page.get_by_label(re.compile(f"^{label.replace('_', ' ')}( \\(optional\\))?$"))
+        if value is PAPER:
+            control.set_input_files({"name": "papel.pdf", "mimeType": "application/pdf", "buffer": PDF})
+        elif control.evaluate("control => control.tagName") == "SELECT":
+            control.select_option(label=value)
+        else:
+            control.fill(value)
+    page.get_by_role("button", name="Send for confirmation").click()
+    page.wait_for_url("**/requests/*/")
+
+
+def confirm(checker, maker):
+    """The maker's request. Both then open what came of it."""
+    checker.goto(maker.url)
+    checker.get_by_role("button", name="Confirm").click()
+    checker.locator(".note-good a").click()
+    maker.goto(checker.url)
+
+
+def download(page, title):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=title, exact=True).click()
+    return started.value.path().read_bytes()
+
+
+def test_a_pledge_from_its_contract_to_its_release(demo, as_user):
+    grantor, secured = as_user("DELTA.maker"), as_user("GAMA.maker")
+    terms = {"Grantor.s_account": "DELTA", "Secured_party.s_account": "GAMA", "Issue": demo.issue()}
+    enter(
+        grantor,
+        "Pledge securities",
+        **terms,
+        Nominal="900,000,000",
+        Expires_on="2099-01-15",
+        Copy_of_the_contract=PAPER,
+    )
+    confirm(as_user("DELTA.checker"), grantor)
+    expect(grantor.get_by_text("Only GAMA can release it")).to_be_visible()
+    expect(grantor.get_by_role("link", name="Release", exact=True)).to_have_count(0)
+    secured.goto(grantor.url)
+    assert download(secured, "Contract") == PDF
+    checker = as_user("GAMA.checker")
+    for nominal, status in (("400,000,000", "In force"), ("", "Released")):
+        enter(secured, "Release", Nominal=nominal)
+        confirm(checker, secured)
+        expect(secured.get_by_role("heading", level=1)).to_contain_text(status)
+
+
+def test_an_embargo_from_finding_the_person_to_its_lifting(demo, as_user):
+    maker, checker = as_user("DCV.maker"), as_user("DCV.checker")
+    maker.goto("/holders/")
+    maker.get_by_label("Search").fill(made_up_nit("PENSION").partition("-")[0])
+    expect(maker.locator(".row-link")).to_have_count(1)
+    maker.get_by_role("row").filter(has_text="ALFA/PENSION, BETA/PENSION").get_by_role("link").click()
+    order = {"Kind": "Embargo", "Authority": "Juzgado ficticio", "Case_number": "B-4", "The_authority.s_order": PAPER}
+    enter(maker, "Register a measure", **order, Amount="75,000,000")
+    expect(maker.get_by_text("ALFA/PENSION · TFIT").first).to_be_visible()
+    confirm(checker, maker)
+    expect(maker.get_by_role("heading", level=1)).to_contain_text("Applied")
+    enter(maker, "Write the reply")
+    confirm(checker, maker)
+    assert "75.000.000,00" in PdfReader(io.BytesIO(download(maker, "Reply to the authority"))).pages[0].extract_text()
+    enter(maker, "Lift the measure")
+    confirm(checker, maker)
+    expect(maker.get_by_role("heading", level=1)).to_contain_text("Lifted")
+
+
+def test_a_sanction_from_the_breach_to_a_warning_and_a_disablement(as_user):
+    maker, checker, bank = as_user("DCV.maker"), as_user("DCV.checker"), as_user("TAU.maker")
+    maker.goto("/entities/TAU/")
+    enter(maker, "Open a case", Obligation="Art. 9.11: keeping clients' securities apart", Facts="Hechos ficticios")
+    confirm(checker, maker)
+    enter(maker, "Request an explanation")
+    confirm(checker, maker)
+    bank.reload()
+    bank.get_by_role("row").filter(has_text="Explanation requested").get_by_role("link").click()
+    enter(bank, "Answer the request", Explanation="Primero.\nSegundo.", Signed_report_or_evidence=PAPER)
+    confirm(as_user("TAU.checker"), bank)
+    enter(maker, "Send a warning", Grounds="No basta")
+    confirm(checker, maker)
+    expect(bank.get_by_role("heading", level=1)).to_contain_text("Warning sent")
+    assert download(bank, "Warning").startswith(b"%PDF")
+    maker.goto("/entities/TAU/")
+    enter(maker, "Disable a depositor", Authority="Supervisor ficticio")
+    confirm(checker, maker)
+    bank.goto("/entities/TAU/")
+    expect(bank.get_by_role("heading", level=1)).to_contain_text("Disabled")
+    enter(maker, "Lift the sanction", **{"The_authority.s_decision": "R-2"})
+    confirm(checker, maker)
+    bank.reload()
+    expect(bank.get_by_role("heading", level=1)).to_contain_text("Active")
+
+
 def test_a_checker_reviews_and_confirms_several_at_once(as_user):
     checker = as_user("ALFA.checker")
     checker.goto("/inbox/")
@@ -204,13 +307,13 @@ def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user, user, lo
     menu, faults = set(waiting), {}
     while waiting:
         path = waiting.pop()
-        assert page.goto(path).ok, path
+        assert page.goto(f"{path}?page_size=5").ok, path
         found = [violation["id"] for violation in Axe().run(page).response["violations"]]
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             found.append("wider than the screen")
         faults |= {path: found} if found else {}
-        if path in menu and page.locator("#rows .row-link").count():
-            waiting.append(page.locator("#rows .row-link").first.get_attribute("href"))
+        if path in menu - {"/documents/"} and page.locator("#rows .row-link").count():
+            waiting.append(page.locator("#rows .row-link").first.evaluate("link => link.pathname"))
     assert faults == {}
 
 

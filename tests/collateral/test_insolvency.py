@@ -58,6 +58,26 @@ def test_it_stops_payments_of_debts_and_for_other_depositors(market):
     assert notices_of("FIDU")[-1].endswith("is in force on BETA: Takeover.")
 
 
+def test_returns_that_its_cash_would_pay_wait_and_its_intraday_repo_is_not_extended(market):
+    market.hold("FIDU", "T30", 100 * M)
+    repo = market.two_legs(seller="FIDU")
+    mm.open_facilities(market)
+    intraday = market.order(market.must("ALFA", "facility.intraday_repo", **mm.BORROWING)).operation
+    market.must("DCV", "cash.withdraw", entity="ALFA", amount=market.cash("ALFA"))
+    market.must("ALFA", "operation.call_return", operation=intraday.pk)
+    legal.insolvency(market), legal.insolvency(market, entity="BETA")
+    market.advance(date(2026, 3, 9))
+    assert (fresh(repo).return_status, market.cash("BETA"), fresh(intraday).status) == ("manual", 600 * M, "defaulted")
+    assert sum(f"manual return of operation {repo}" in text for text in notices_of("SFC")) == 1
+
+
+def test_a_half_that_names_an_insolvent_client_is_refused_and_a_former_keeper_sees_nothing(market):
+    market.must("BETA", "account.close", account="BETA/ANA", reason="Se fue")
+    measure = legal.insolvency(market, entity=None, account="ALFA/ANA")
+    assert market.refusal("BETA", "transfer.receive", **transfer_terms("ALFA/ANA", "BETA")) == "under_measure"
+    assert market.browser("BETA.auditor").get(f"/insolvencies/{measure}/").status_code == 404
+
+
 def test_a_clients_insolvency_stops_that_client_alone_at_every_depositor(market):
     legal.insolvency(market, entity=None, account="ALFA/ANA", kind="restructuring")
     assert market.refusal("BETA", "transfer.deliver", **transfer_terms("BETA/ANA", "BETA")) == "under_measure"

@@ -12,7 +12,7 @@ from dcv.actions import door
 from tests import legal
 from tests import money_market as mm
 from tests.legal import ANA, EMBARGO, embargo, fresh
-from tests.market import FRIDAY, TODAY, TOMORROW, M, notices_of, text_of, trade_terms, transfer_terms
+from tests.market import FRIDAY, TODAY, TOMORROW, M, notices_of, text_of, trade_terms, transfer_terms, two_leg_terms
 
 EARLY = "2026-03-02 08:00"
 
@@ -122,7 +122,7 @@ def test_a_person_is_reached_at_every_depositor_and_neither_learns_of_the_other(
     assert market.browser("GAMA.auditor").get(f"/measures/{measure}/").status_code == 404
 
 
-@pytest.mark.parametrize("typed", ["{0}", "{0:,}", "0{0}", "ficticio ana"])
+@pytest.mark.parametrize("typed", ["{0}", "{0:,}", "0{0}", "Ana, ficticio"])
 def test_a_holder_is_found_however_the_document_is_written(market, typed):
     found = market.browser("DCV.maker").get("/api/v1/holders", {"q": typed.format(int(ANA["document_number"]))})
     assert [row["accounts"] for row in found.json()["items"]] == ["ALFA/ANA, BETA/ANA"]
@@ -145,7 +145,7 @@ def test_a_measure_on_a_stranger_takes_what_they_later_acquire(market):
 def test_the_preview_shows_what_would_be_taken_and_changes_nothing(market):
     typed = {**EMBARGO, **ANA, "account": "", "amount": "60,000,000", "holder": "Otra Persona"}
     page = text_of(market.browser("DCV.maker").post("/actions/measure.register/preview/", typed))
-    for words in ("BETA/ANA", "ALFA/ANA · T30 · Embargoed", "+50,000,000", "$ 10,000,000.00", "The names differ"):
+    for words in ("BETA/ANA", "ALFA/ANA · T30", "−50,000,000", "$ 10,000,000.00", "The names differ"):
         assert words in page
     assert held(market, "ALFA/ANA") == 0
 
@@ -379,6 +379,73 @@ def test_a_return_that_is_entered_is_an_accepted_order_and_one_that_is_not_prote
     market.fund("ALFA", 101 * M)
     market.close()
     assert (measure.status, fresh(entered).status, held(market, "GAMA")) == ("deferred", "returned", 100 * M)
+
+
+def test_a_transfer_to_the_holders_own_portfolio_shields_nothing(market):
+    market.transfer(
+        "ALFA", "transfer.deliver", source="ALFA/ANA", target="BETA/ANA", nominal=500 * M, date="2030-03-04"
+    )
+    market.transfer(
+        "BETA", "transfer.receive", source="ALFA/ANA", target="BETA/ANA", nominal=500 * M, date="2030-03-04"
+    )
+    assert embargo(market, **ANA, amount=50 * M).lacking == 0
+
+
+@pytest.mark.parametrize("kind", ["repo", "simultaneous"])
+def test_a_return_entered_after_the_notification_does_not_outrun_a_deferred_measure(market, kind):
+    operation = market.two_legs(kind, final_date=TODAY)
+    market.fund("ALFA", M)
+    market.trade(seller="GAMA", security="T34", nominal=M, amount=M)
+    measure = embargo(market, account="GAMA")
+    market.close()
+    assert (measure.status, held(market, "GAMA")) == ("deferred", 100 * M)
+    assert fresh(operation).return_status == ("manual" if kind == "repo" else "failed")
+
+
+def test_a_deferred_measure_gets_a_redemption_that_is_paid_while_it_waits(market):
+    market.issue("M26", pays=TOMORROW, matures=TOMORROW, holders={"CUST": 100 * M})
+    market.advance(TOMORROW)
+    market.trade(seller="CUST", nominal=M, amount=M)
+    measure = embargo(market, account="CUST", security="M26", nominal=40 * M)
+    market.fund("MHCP", 110 * M)
+    assert (measure.status, fresh(measure).status, market.cash("JUDICIAL")) == ("deferred", "satisfied", 44 * M)
+
+
+def test_a_cleared_repo_is_left_to_its_clearing_house(market):
+    repo = market.order(market.must("CRCC", "trade.submit", **two_leg_terms())).operation
+    assert (embargo(market, account="GAMA").lacking, fresh(repo).manual) == (100 * M, False)
+
+
+def test_the_checker_is_warned_of_a_mistyped_document_and_of_a_file_from_another_case(market):
+    order = legal.upload(market)
+    embargo(market, attachment=order)
+    typo = EMBARGO | {"account": None, "document_type": "cc", "document_number": "1234", "holder": "ANA Cliente"}
+    number = market.must("DCV.maker", "measure.register", **typo, attachment=order).request_id
+    page = text_of(market.browser("DCV.checker").get(f"/requests/{number}/"))
+    for words in (
+        "No account has this document",
+        f"whose document is {ANA['document_number']}",
+        "already filed with a case",
+    ):
+        assert words in page
+
+
+def test_the_reply_tells_of_a_change_and_of_a_transfer(market):
+    measure = embargo(market, amount=500 * M)
+    market.must("DCV", "measure.change", measure=measure.pk, amount=100 * M, decision="O")
+    market.must(
+        "DCV",
+        "measure.transfer",
+        measure=measure.pk,
+        to="GAMA",
+        security="T30",
+        nominal=40 * M,
+        decision="O",
+        **{"from": "ALFA"},
+    )
+    market.must("DCV", "measure.reply", measure=measure.pk, language="en")
+    for words in ("for $ 500,000,000.00 on", "changed it to $ 100,000,000.00", "count for $ 40,000,000.00"):
+        assert words in legal.letters(measure)[0]
 
 
 def test_the_reply_says_what_is_held_and_keeps_a_users_text_as_text(market):

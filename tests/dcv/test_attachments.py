@@ -125,3 +125,12 @@ def test_the_database_keeps_a_file_and_its_hash_as_they_are(market):
     for change in (lambda: stored.update(content=b"x"), stored.delete, lambda: Attachment.objects.create(**forged)):
         with pytest.raises(IntegrityError), transaction.atomic():
             change()
+
+
+def test_the_same_request_with_and_without_its_file_is_shown_as_a_twin(market):
+    first = market.must("ALFA.maker", "pledge.create", **PLEDGE).request_id
+    second = market.must(
+        "ALFA.maker", "pledge.create", **PLEDGE, attachment=legal.upload(market, "ALFA.maker")
+    ).request_id
+    for number, twin in ((first, second), (second, first)):
+        assert f'href="/requests/{twin}/"' in text_of(market.browser("ALFA.checker").get(f"/requests/{number}/"))

@@ -3,6 +3,7 @@
 import pytest
 from django.db import transaction
 
+from dcv import clock
 from dcv.access import Kind, Role
 from dcv.actions import door
 from dcv.actions.base import ACTIONS
@@ -18,6 +19,23 @@ WITHOUT_CHECKER = {"request.confirm", "request.reject", "request.withdraw", "cre
 WITHOUT_CHECKER |= {"attachment.upload"}
 ALL = sorted(ACTIONS)
 CHECKED = sorted(set(ACTIONS) - WITHOUT_CHECKER)
+
+
+CHECKS = []
+
+
+def holds_for(names):
+    """Each check starts from the action's example, which is set up once for them all."""
+    return lambda check: CHECKS.append((check, names))
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_every_check_holds(market, subtests, name):
+    by, values = example(name, market)
+    for check in (check for check, names in CHECKS if name in names):
+        with subtests.test(check.__name__), clock.stopped(clock.now()), transaction.atomic():
+            check(market, name, by, values)
+            transaction.set_rollback(True)
 
 
 def checker_of(username):
@@ -38,9 +56,8 @@ def test_supervisors_change_nothing_but_their_own_users():
     assert {name.partition(".")[0] for name in theirs} == {"user", "credential", "request", "notice"}
 
 
-@pytest.mark.parametrize("name", CHECKED)
-def test_it_takes_effect_only_when_a_second_person_confirms(market, name):
-    by, values = example(name, market)
+@holds_for(CHECKED)
+def it_takes_effect_only_when_a_second_person_confirms(market, name, by, values):
     before = fingerprint()
     entered = market.must(by, name, **values)
     assert entered.status == "awaiting_confirmation"
@@ -62,9 +79,8 @@ def test_it_takes_effect_only_when_a_second_person_confirms(market, name):
     assert market.refusal(checker_of(by), "request.confirm", request=number) == "not_pending"
 
 
-@pytest.mark.parametrize("name", CHECKED)
-def test_a_repeated_rejected_or_withdrawn_request_changes_nothing(market, name):
-    by, values = example(name, market)
+@holds_for(CHECKED)
+def a_repeated_rejected_or_withdrawn_request_changes_nothing(market, name, by, values):
     before = fingerprint()
     first, again, second = (market.must(by, name, **values, reference=key).request_id for key in ("R-1", "R-1", "R-2"))
     assert again == first != second
@@ -75,9 +91,8 @@ def test_a_repeated_rejected_or_withdrawn_request_changes_nothing(market, name):
     assert fingerprint() == before
 
 
-@pytest.mark.parametrize("name", ALL)
-def test_every_other_role_is_refused_and_the_refusal_is_audited(market, name):
-    _, values = example(name, market)
+@holds_for(ALL)
+def every_other_role_is_refused_and_the_refusal_is_audited(market, name, by, values):
     users = User.objects.filter(entity__code__in=["DCV", "ALFA", "MHCP", "MEC", "SFC"]).select_related("entity")
     actors = [user.as_actor() for user in users] + [market.machine("MEC")]
     outsiders = [actor for actor in actors if actor not in ACTIONS[name].who]
@@ -106,9 +121,8 @@ ANYONES_OWN = {
 }
 
 
-@pytest.mark.parametrize("name", sorted(set(ALL) - ANYONES_OWN))
-def test_the_same_role_of_another_entity_cannot_do_it(market, name):
-    by, values = example(name, market)
+@holds_for(sorted(set(ALL) - ANYONES_OWN))
+def the_same_role_of_another_entity_cannot_do_it(market, name, by, values):
     code, login = by.split(".")
     if code == "MHCP":
         market.register("OTRO", Kind.ISSUER, "Otro emisor ficticio")
@@ -116,10 +130,10 @@ def test_the_same_role_of_another_entity_cannot_do_it(market, name):
     assert market.refusal(f"{stranger}.{login}", name, **values) == "forbidden"
 
 
-@pytest.mark.parametrize("name", [name for name in ALL if ACTIONS[name].has_form])
-def test_it_can_be_done_in_the_portal(market, name):
+@holds_for([name for name in ALL if ACTIONS[name].has_form])
+def it_can_be_done_in_the_portal(market, name, by, values):
     """In Spanish, whose numbers are the harder to read, and audited in English."""
-    (by, values), language = example(name, market), "es-co"
+    language = "es-co"
     browser = market.browser(by, language)
     form = browser.get(f"/actions/{name}/", {key: str(value) for key, value in values.items()}).context["form"]
     typed = {field.name: field.value() for field in form if field.value() not in (None, "", False)}
@@ -144,17 +158,15 @@ def test_it_can_be_done_in_the_portal(market, name):
     assert market.browser("SFC.auditor").get(f"/audit/{event.pk}/").status_code == 200
 
 
-@pytest.mark.parametrize("name", ALL)
-def test_it_can_be_done_in_the_api(market, name):
-    by, values = example(name, market)
+@holds_for(ALL)
+def it_can_be_done_in_the_api(market, name, by, values):
     response = post_json(market.browser(by), f"actions/{name}", values)
     assert response.status_code == (202 if name in CHECKED else 200), response.json()
     assert Event.objects.filter(actor_name=by).latest("id").channel == "api"
 
 
-@pytest.mark.parametrize("name", ALL)
-def test_nonsense_in_any_field_is_refused_by_name_or_taken_as_text(market, name):
-    by, values = example(name, market)
+@holds_for(ALL)
+def nonsense_in_any_field_is_refused_by_name_or_taken_as_text(market, name, by, values):
     actor = market.actor(by)
     for key in ACTIONS[name].fields:
         for nonsense in ("a\x00b", "\ud800", "x" * 5000, ["a"], {"a": 1}, 0.1):

@@ -46,7 +46,7 @@ def test_no_warning_comes_before_the_three_business_days(market):
     assert market.refusal("DCV", "breach.warn", breach=case.pk, conclusion="X") == "too_early"
     assert market.refusal("ALFA", "breach.answer", breach=case.pk, explanation="X") == "not_pending"
     market.must("DCV", "breach.request_explanation", breach=case.pk, language="en")
-    assert "until the close of 5 Mar 2026" in legal.letters(case)[0]
+    assert "until the close of 5 March 2026" in legal.letters(case)[0]
     market.advance(THURSDAY)
     assert market.refusal("DCV", "breach.warn", breach=case.pk, conclusion="X") == "too_early"
     late = market.must("ALFA.maker", "breach.answer", breach=case.pk, explanation="X").request_id
@@ -123,12 +123,13 @@ def test_an_exclusion_can_be_called_off_only_before_it_starts(market):
     market.advance(TOMORROW)
     assert status() == "active"
     second = legal.sanction(market, "depositor.exclude", at_once=True)
-    assert (status(), "3 mar 2026" in legal.letters(second)[0]) == ("excluded", True)
+    assert (status(), "3 de marzo de 2026" in legal.letters(second)[0]) == ("excluded", True)
     assert market.refusal("DCV", "sanction.lift", sanction=second.pk, decision="R-3") == "too_late"
 
 
 def test_a_readmission_meets_the_requirements_and_starts_on_its_date(market):
     assert market.refusal("DCV", "depositor.readmit", **READMISSION) == "not_pending"
+    legal.sanction(market, "depositor.exclude")
     legal.sanction(market, "depositor.exclude", at_once=True)
     assert market.refusal("DCV", "depositor.readmit", **READMISSION | {"certificate_date": "2026-01-15"}) == "invalid"
     market.must("DCV", "depositor.readmit", **READMISSION | {"from": THURSDAY})
