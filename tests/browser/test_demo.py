@@ -161,7 +161,7 @@ def enter(page, action, **typed):
     """Press an action's button, fill in its form by label, and send it."""
     page.get_by_role("link", name=action, exact=True).click()
     for label, value in typed.items():
-        control = page.get_by_label(re.compile(f"^{label.replace('_', ' ')}( \\(optional\\))?$"))
+        control = page.get_by_label(re.compile(f"^{label.replace('_', ' ')}( \\(optional\\))?$")).first
         if value is PAPER:
             control.set_input_files({"name": "papel.pdf", "mimeType": "application/pdf", "buffer": PDF})
         elif control.evaluate("control => control.tagName") == "SELECT":

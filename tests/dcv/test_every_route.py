@@ -138,7 +138,7 @@ def everything_read_by(client, keys):
                 if body.startswith(b"PK"):
                     body = zipfile.ZipFile(io.BytesIO(body)).read("xl/worksheets/sheet1.xml")
                 # A page may repeat the address that was asked for.
-                yield url + query, body.decode(errors="replace").replace(url, "")
+                yield url + query, body.decode(errors="replace").replace(url if url != "/" else "\0", "")
 
 
 def secrets_in(text):
