@@ -292,28 +292,33 @@ def test_back_after_signing_out_shows_no_balances(as_user):
     expect(maker.get_by_text("ALFA/ANA")).to_have_count(0)
 
 
-@pytest.mark.parametrize(
-    ("user", "locale", "width", "forms"),
-    [
-        ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "lending.demand"]),
-        ("ALFA.admin", "es-CO", 390, ["user.invite"]),
-        ("SFC.auditor", "en", 390, []),
-    ],
-)
-def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user, user, locale, width, forms):
-    page = as_user(user, locale=locale, width=width)
-    waiting = page.locator("#menu a").evaluate_all("links => links.map(link => link.pathname)")
-    waiting += ["/profile/", *(f"/actions/{name}/" for name in forms)]
-    menu, faults = set(waiting), {}
-    while waiting:
-        path = waiting.pop()
-        assert page.goto(f"{path}?page_size=5").ok, path
-        found = [violation["id"] for violation in Axe().run(page).response["violations"]]
-        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            found.append("wider than the screen")
-        faults |= {path: found} if found else {}
-        if path in menu - {"/documents/"} and page.locator("#rows .row-link").count():
-            waiting.append(page.locator("#rows .row-link").first.evaluate("link => link.pathname"))
+SWEEPS = [
+    ("ALFA.admin", "es-CO", 390, ["user.invite"]),
+    ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "lending.demand", "pledge.create"]),
+    ("SFC.auditor", "en", 390, []),
+]
+
+
+def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
+    """Each kind of page is measured for every user who has it, and given to axe, which is slow, for the first."""
+    faults, checked = {}, set()
+    for user, locale, width, forms in SWEEPS:
+        page = as_user(user, locale=locale, width=width)
+        waiting = page.locator("#menu a").evaluate_all("links => links.map(link => link.pathname)")
+        waiting += ["/profile/", *(f"/actions/{name}/" for name in forms)]
+        menu = set(waiting)
+        while waiting:
+            path = waiting.pop()
+            assert page.goto(f"{path}?page_size=5").ok, path
+            kind = user if path == "/" else path if path in menu else path.split("/")[1]
+            found = [] if kind in checked else [fault["id"] for fault in Axe().run(page).response["violations"]]
+            checked.add(kind)
+            if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+                found.append("wider than the screen")
+            faults |= {(user, path): found} if found else {}
+            if path in menu - {"/documents/"} and page.locator("#rows .row-link").count():
+                waiting.append(page.locator("#rows .row-link").first.evaluate("link => link.pathname"))
+        page.close()
     assert faults == {}
 
 

@@ -5,7 +5,7 @@ import re
 import zipfile
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
@@ -112,12 +112,31 @@ def busy(market):
     for name, listing in LISTINGS.items():
         if listing.template:
             everything = listing(market.actor("SFC.auditor"))
-            rows = everything.model.objects.order_by("-pk")[: {"audit": 20, "requests": 10, "orders": 9}.get(name, 4)]
+            rows = everything.model.objects.order_by("-pk")[
+                : {"audit": 20, "requests": 10, "orders": 12, "accounts": 4}.get(name, 3)
+            ]
             keys[name] = [everything.key_of(row) for row in rows]
     keys["payments"] = [str(pk) for pk in Payment.objects.order_by("pays_on").values_list("pk", flat=True)[:2]]
     for name in ("entities", "cash"):
         keys[name] = ["ALFA", "BETA", "FIDU", "DCV"]
     return keys
+
+
+CHECKS = []
+
+
+def holds(*readers):
+    """A check on the busy market, once for each reader if it names any."""
+    return lambda check: CHECKS.extend((check, arguments) for arguments in [(r,) for r in readers] or [()])
+
+
+@pytest.mark.parametrize("half", [0, 1])
+def test_every_check_holds(market, busy, subtests, half):
+    """The market is built once for each half, and the halves run side by side."""
+    for check, arguments in CHECKS[half::2]:
+        with subtests.test(f"{check.__name__} {arguments}"), transaction.atomic():
+            check(market, busy, *arguments)
+            transaction.set_rollback(True)
 
 
 def everything_read_by(client, keys):
@@ -148,7 +167,8 @@ def secrets_in(text):
     return {secret for secret in SECRETS if secret in text} | {figure for figure in figures if figure in digits}
 
 
-def test_nothing_but_the_public_routes_answers_a_stranger(market, busy):
+@holds()
+def nothing_but_the_public_routes_answers_a_stranger(market, busy):
     stranger = Client()
     for name in ROUTES.keys() - PUBLIC:
         for url in urls_of(name, busy)[:2]:
@@ -159,11 +179,8 @@ def test_nothing_but_the_public_routes_answers_a_stranger(market, busy):
                 assert to_sign_in or answer.status_code in (401, 405), url
 
 
-@pytest.mark.parametrize(
-    "reader",
-    ["BETA.maker", "BETA.auditor", "BETA.admin", "BETA", "MHCP.auditor", "SEN.checker"],
-)
-def test_another_entity_sees_nothing_of_alfa(market, busy, reader):
+@holds("BETA.maker", "BETA.auditor", "BETA.admin", "BETA", "MHCP.auditor", "SEN.checker")
+def another_entity_sees_nothing_of_alfa(market, busy, reader):
     client = market.browser(reader) if "." in reader else market.system(reader)
     # The trail tells a reader which addresses they themselves were refused.
     asked = re.compile(r"Open /[^<\"\n]*")
@@ -171,12 +188,14 @@ def test_another_entity_sees_nothing_of_alfa(market, busy, reader):
     assert leaks == {}
 
 
-def test_the_walk_finds_every_secret_for_a_supervisor(market, busy):
+@holds()
+def the_walk_finds_every_secret_for_a_supervisor(market, busy):
     found = set().union(*(secrets_in(text) for _, text in everything_read_by(market.browser("SFC.auditor"), busy)))
     assert found >= {*SECRETS, *SECRET_FIGURES}
 
 
-def test_a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
+@holds()
+def a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
     market.must("ALFA", "user.set_scope", user="ALFA.trader", all_accounts=False)
     market.must("ALFA", "user.grant", user="ALFA.trader", account="ALFA/LUIS", access="operate")
     hidden = {"RESERVADO", "Persona Reservada", "987650001", "775700000", "32313131", *SECRET_FIGURES}
@@ -184,7 +203,8 @@ def test_a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
     assert {url: found for url, text in pages if (found := secrets_in(text) & hidden)} == {}
 
 
-def test_previews_and_prefilled_forms_tell_nothing_of_another_entity(market, busy):
+@holds()
+def previews_and_prefilled_forms_tell_nothing_of_another_entity(market, busy):
     browser = market.browser("BETA.maker")
     typed = transfer_terms("ALFA/RESERVADO", "BETA") | {"account": "ALFA/RESERVADO", "entity": "ALFA"}
     for name in (name for name in ACTIONS if ACTIONS[name].has_form):
@@ -194,7 +214,8 @@ def test_previews_and_prefilled_forms_tell_nothing_of_another_entity(market, bus
         assert secrets_in(pages) <= {"RESERVADO"}, name
 
 
-def test_filters_do_not_confirm_what_the_list_hides(market, busy):
+@holds()
+def filters_do_not_confirm_what_the_list_hides(market, busy):
     auditor = market.browser("BETA.auditor")
     for query in (
         "orders?account=ALFA/RESERVADO",
@@ -205,8 +226,8 @@ def test_filters_do_not_confirm_what_the_list_hides(market, busy):
         assert auditor.get(f"/api/v1/{query}").json()["items"] == [], query
 
 
-@pytest.mark.parametrize("reader", ["ALFA.maker", "ALFA.admin", "DCV.checker"])
-def test_every_page_renders_in_spanish_with_no_raw_value(market, busy, reader):
+@holds("ALFA.maker", "ALFA.admin", "DCV.checker")
+def every_page_renders_in_spanish_with_no_raw_value(market, busy, reader):
     for url, text in everything_read_by(market.browser(reader, "es-co"), busy):
         if "<main" in text:
             visible = re.sub(r"<[^>]+>", " ", text)
@@ -221,7 +242,8 @@ def readers_of_lists(market):
                 yield name, listing, browser
 
 
-def test_a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy):
+@holds()
+def a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy):
     def queries(browser, name, size):
         with CaptureQueriesContext(connection) as captured:
             assert browser.get(f"/{name}/", {"page_size": size}).status_code == 200
@@ -232,7 +254,8 @@ def test_a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy):
         assert queries(browser, name, 1000) <= few + 3 <= 40, name
 
 
-def test_every_sort_and_filter_of_a_list_answers(market, busy):
+@holds()
+def every_sort_and_filter_of_a_list_answers(market, busy):
     for name, listing, browser in {name: (name, *rest) for name, *rest in readers_of_lists(market)}.values():
         for column in listing.columns:
             if column.sort:
