@@ -1,1 +1,1 @@
-"""What restricts a holding: pledges, and the measures of authorities."""
+"""What restricts a holding: pledges, the measures of authorities, and margin."""

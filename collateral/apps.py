@@ -7,6 +7,11 @@ class CollateralConfig(RegisteringConfig):
     registers = (
         "insolvency.actions",
         "insolvency.pages",
+        "margin.actions",
+        "margin.default_pages",
+        "margin.method_pages",
+        "margin.pages",
+        "margin.posting",
         "measures.actions",
         "measures.holders",
         "measures.orders",

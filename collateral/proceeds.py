@@ -1,7 +1,8 @@
-"""Who is paid for embargoed and pledged securities (DFV-56 art. 12 and 25). The settings call these.
+"""Who is paid for embargoed, pledged and posted securities (DFV-56 art. 12, 25 and 26). The settings call these.
 
 The holder's withholding applies first. Then the authorities are paid, in order of notification and each up to its
-amount. At maturity the secured party gets what is left of its lot. The rest is the holder's.
+amount. At maturity the secured party gets what is left of its lot, and what was posted as margin stays there as cash.
+The rest is the holder's.
 """
 
 from collections import defaultdict
@@ -9,6 +10,8 @@ from decimal import Decimal
 
 from django.db.models import Q
 
+from collateral.margin import calls
+from collateral.margin.cover import cash_slot
 from collateral.measures import taking
 from collateral.measures.models import LIVE, Hold, Measure, MeasureProceeds, MeasureStatus
 from collateral.pledges import life
@@ -16,7 +19,7 @@ from collateral.pledges.models import Lot, PledgeProceeds, PledgeStatus
 from dcv.money import ZERO
 from dcv.phrases import Phrase
 from depositors.entities.lookup import operator_id
-from settlement.ledger.models import Bucket
+from settlement.ledger.models import Balance, Bucket
 from settlement.ledger.moves import Slot
 from settlement.payments.models import Entitlement, Payment
 
@@ -50,7 +53,10 @@ def divert(payment: Payment) -> list[tuple[Slot, Decimal]]:
     holds = Hold.objects.filter(security=payment.security_id, nominal__gt=0)
     holds = holds.order_by("measure__notified_at", "measure_id", "id")
     lots = list(Lot.objects.filter(security=payment.security_id, nominal__gt=0)) if payment.redemption else []
-    shares = Shares(payment, {hold.account_id for hold in holds} | {lot.pledge.from_account_id for lot in lots})
+    posted = Balance.objects.filter(security=payment.security_id, bucket=Bucket.MARGIN, amount__gt=0)
+    margin = [(row.entity_id, row.account_id or 0, row.amount) for row in posted] if payment.redemption else []
+    accounts = {hold.account_id for hold in holds} | {lot.pledge.from_account_id for lot in lots}
+    shares = Shares(payment, accounts | {account for _, account, _ in margin})
     measures = Measure.objects.in_bulk({hold.measure_id for hold in holds})
     to_court: dict[int | None, Decimal] = defaultdict(Decimal)
     for hold in holds:
@@ -61,6 +67,7 @@ def divert(payment: Payment) -> list[tuple[Slot, Decimal]]:
         amount = shares.cut(account, shares.due(account, lot.nominal) - to_court[lot.pk])
         pledge.proceeds.create(payment=payment, account_id=account, nominal=lot.nominal, amount=amount)
         paid.append((Slot(pledge.secured.cash_holder_id), amount))
+    paid += [(cash_slot(entity), shares.cut(pk, shares.due(pk, nominal))) for entity, pk, nominal in margin]
     Entitlement.objects.bulk_update(shares.entitlements.values(), ["diverted"])
     return paid
 
@@ -81,6 +88,10 @@ def conclude(payment: Payment) -> None:
     if payment.redemption:
         Hold.objects.filter(security=security, nominal__gt=0).update(nominal=0)
         Lot.objects.filter(security=security, nominal__gt=0).update(nominal=0)
+        for entity in set(
+            Balance.objects.filter(security=security, bucket=Bucket.MARGIN).values_list("entity", flat=True)
+        ):
+            calls.after_movement(entity)
     for paid in PledgeProceeds.objects.filter(payment=payment).order_by("id"):
         life.end_if_empty(paid.pledge, PledgeStatus.REDEEMED)
         about = {"security": security, "number": paid.pledge}

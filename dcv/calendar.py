@@ -42,6 +42,15 @@ class Calendar:
             day = self.after(day)
         return day
 
+    def days_before(self, day: date, count: int) -> date:
+        for _ in range(count):
+            day = self.before(day)
+        return day
+
+    def between(self, start: date, end: date) -> int:
+        """The business days after `start`, up to and including `end`."""
+        return sum(self.is_business_day(start + ONE_DAY * step) for step in range(1, (end - start).days + 1))
+
     def on_or_after(self, day: date) -> date:
         return self.after(day - ONE_DAY)
 

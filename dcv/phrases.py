@@ -1,6 +1,6 @@
 """Sentences that are stored once and read later in either language."""
 
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -18,6 +18,12 @@ def show_date(day: date) -> str:
 def show_moment(moment: datetime) -> str:
     local = timezone.localtime(moment)
     return f"{show_date(local.date())} {local:%H:%M:%S}"
+
+
+def show_span(span: timedelta) -> str:
+    """Rounded up to the minute, and never below zero."""
+    hours, minutes = divmod(max(0, -(-span // timedelta(minutes=1))), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
 class Phrase:

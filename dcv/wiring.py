@@ -11,6 +11,7 @@ AT_OPEN = [
     "settlement.money_market.returns.announce",
     "settlement.lending.top_ups.wake",
     "settlement.engine.runner.wake",
+    "collateral.margin.enforcement.wake",
 ]
 AT_CLOSE = [
     "settlement.lending.matching.expire",
@@ -25,6 +26,10 @@ AT_CLOSE = [
     "settlement.money_market.returns.report_overdue",
     "settlement.money_market.manual.report_overdue",
     "settlement.money_market.defaults.report_overdue",
+    "collateral.margin.execution.begin_after_failures",
+    "collateral.margin.execution.execute_again",
+    "collateral.margin.runs.run_for_new_trades",
+    "collateral.margin.enforcement.lapse_unfinished",
     "collateral.measures.taking.apply_due",
     "depositors.sanctions.breaches.mark_unanswered",
 ]
@@ -33,6 +38,7 @@ AT_CLOSURE_DECLARED = [
     "settlement.money_market.life.move_due",
     "settlement.money_market.defaults.move_due",
     "settlement.payments.schedule.move_due",
+    "collateral.margin.enforcement.move_due",
 ]
 AT_CLOSURE_CANCELLED = ["settlement.money_market.life.move_back", "settlement.payments.schedule.move_back"]
 BEFORE_ACCEPTANCE = [
@@ -56,7 +62,7 @@ BEFORE_ORDER_CHANGES = ["collateral.measures.controls.no_party_under_measure"]
 BEFORE_AMENDMENT = ["settlement.orders.controls.payer", "settlement.orders.controls.measures"]
 AFTER_FAILURES = ["settlement.orders.breaches.open_cases"]
 # These four are given the orders that belong to an operation.
-AFTER_SETTLEMENT = ["settlement.money_market.life.settled"]
+AFTER_SETTLEMENT = ["settlement.money_market.life.settled", "collateral.margin.execution.claims_paid"]
 AFTER_ORDERS_END = ["settlement.money_market.life.ended"]
 BEFORE_CHANGE_OF_PARTY = ["settlement.money_market.controls.incoming_party"]
 AFTER_AMENDMENT = ["settlement.money_market.life.amended"]
@@ -82,12 +88,13 @@ BEFORE_ACCOUNT_CLOSES = [
 BEFORE_WITHDRAWAL = [
     "settlement.ledger.guards.cash_is_empty",
     "settlement.orders.guards.entity_pays_no_orders",
+    "collateral.margin.execution.entity_is_in_none",
 ]
 BEFORE_AGENCY_ENDS = [
     "settlement.orders.guards.agency_has_no_orders",
     "settlement.money_market.life.agency_has_no_operations",
 ]
-AT_FOUNDING = ["settlement.day.state.found"]
+AT_FOUNDING = ["settlement.day.state.found", "collateral.margin.quotes.found"]
 AFTER_POSTING = ["settlement.payments.batch.wake", "settlement.engine.runner.wake"]
 
 # Work that is found in the database, by name: what does it, and the seconds between sweeps.
@@ -98,13 +105,15 @@ BACKGROUND_WORK = {
     "claims": ("settlement.money_market.defaults.value_claims", 60),
     "demands": ("settlement.lending.matching.fill_waiting", 30),
     "top_ups": ("settlement.lending.top_ups.call_due", 60),
+    "margin": ("collateral.margin.enforcement.do_due", 10),
+    "basic_margin": ("collateral.margin.runs.run_for_new_trades", 60),
     "timetable": ("settlement.day.timetable.keep", 10),
     "invitations": ("depositors.users.invitations.send_due", 30),
     "notices": ("depositors.notices.mail.send_due", 30),
     "sessions": ("depositors.signin.sessions.clear_expired", 3600),
 }
 # The close does this work itself before anything fails. So does the simulator, which has no workers, after each step.
-DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle"]
+DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle", "margin"]
 WAKE_WORKERS = True
 SIMULATED_STATE = ["depositors.snapshot.read", "settlement.snapshot.read", "collateral.snapshot.read"]
 
@@ -126,6 +135,17 @@ NAVIGATION = {
     "work": ["inbox", "requests", "notices"],
     "settlement": ["orders", "allegements", "positions", "holdings", "cash", "movements", "postings"],
     "money_market": ["operations", "ladder", "proposals", "claims", "owed-coupons", "facilities", "limits"],
+    "margin": [
+        "margin",
+        "margin-calls",
+        "margin-lines",
+        "uncovered",
+        "executions",
+        "haircuts",
+        "margin-runs",
+        "adhesions",
+        "margin-policy",
+    ],
     "lending": ["loan-offers", "loan-demands", "counterparties"],
     "issues": ["securities", "payments", "entitlements", "prices", "indices"],
     "legal": [
@@ -161,17 +181,21 @@ HOME_PANELS = [
     "settlement.home.FIGURES",
     "depositors.sanctions.pages.SANCTIONED",
     "collateral.insolvency.pages.IN_FORCE",
+    "collateral.margin.pages.CALLED",
+    "collateral.margin.default_pages.TO_DECIDE",
     "settlement.home.FAILED",
     "dcv.actions.pages.TO_CONFIRM",
     "dcv.audit.pages.LATEST",
     "dcv.audit.pages.REFUSALS",
     "settlement.home.RUNS",
     "settlement.home.SHORT",
+    "collateral.margin.pages.SHORT",
     "settlement.home.STUCK",
     "settlement.home.HELD_PAYMENTS",
     "settlement.home.ALLEGEMENTS",
     "settlement.home.PROPOSALS",
     "settlement.home.CLAIMS",
+    "collateral.margin.default_pages.OWING",
     "settlement.home.MANUAL",
     "collateral.measures.pages.TO_ANSWER",
     "collateral.pledges.pages.TO_ATTEND",

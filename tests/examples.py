@@ -5,7 +5,7 @@ from datetime import time
 
 from dcv import clock
 from dcv.simulator.stage import made_up_nit, person
-from tests import legal
+from tests import legal, margin
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, trade_terms, transfer_terms
 
@@ -288,6 +288,31 @@ EXAMPLES |= {
     "sanction.attach": filed("sanction", legal.sanction, "DCV.maker"),
     "sanction.lift": on("sanction", legal.sanction, "DCV.maker", decision="R-2"),
     "transfer.by_authority": after(legal.sanction, "DCV.maker", **ORDERED, authority="SFC"),
+}
+
+
+def owing(market):
+    execution = margin.owing(market)
+    return "ALFA.maker", {"execution": execution.pk, "amount": execution.owed}
+
+
+EXAMPLES |= {
+    "execution.pay": owing,
+    "haircut.publish": ("DCV.maker", {"security": "T30", "haircut": "2.125"}),
+    "margin.adhere": ("DCV.maker", {"system": "MEC", "agreement": "A-1", "authorised": True}),
+    "margin.decide": lambda market: ("MEC.maker", {"order": margin.reported(market).order_id, "choice": "default"}),
+    "margin.end_adhesion": after(margin.adhere, "DCV.maker", system="MEC", reason="Se retira"),
+    "margin.post": after(margin.called, "ALFA.maker", account="ALFA", security="T30", nominal=5 * M),
+    "margin.run": ("DCV.maker", {}),
+    "margin.set_policy": (
+        "DCV.maker",
+        {"calls_at": "07:30", "warning_at": "11:00", "report_at": "13:00", "decision_at": "15:00", "least_notice": 30}
+        | {"stale_after": 2, "priced_days": 3, "move_limit": 150, "decay": "0.97", "confidence": "99.5"},
+    ),
+    "margin.substitute": after(
+        margin.posted, "ALFA.maker", account="ALFA", amount=5 * M, new_security="T30", new_nominal=3 * M
+    ),
+    "margin.withdraw": after(margin.posted, "ALFA.maker", account="ALFA", amount=M),
 }
 
 

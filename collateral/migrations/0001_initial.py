@@ -1,3 +1,6 @@
+import datetime
+from decimal import Decimal
+
 import django.contrib.postgres.fields
 from django.db import migrations, models
 
@@ -8,6 +11,111 @@ class Migration(migrations.Migration):
     dependencies = []
 
     operations = [
+        migrations.CreateModel(
+            name="Adhesion",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("agreement", models.CharField(verbose_name="Agreement")),
+                ("since", models.DateField(verbose_name="Since")),
+                ("ended_on", models.DateField(null=True, verbose_name="Ended on")),
+                ("after_order", models.BigIntegerField()),
+                ("last_order", models.BigIntegerField(null=True)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Call",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("called", "To be met"),
+                            ("warned", "Missed, with a warning"),
+                            ("reported", "Reported to the system"),
+                            ("met", "Met"),
+                            ("enforced", "Its operations were ended"),
+                            ("lapsed", "Lapsed"),
+                        ],
+                        default="called",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("required", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("posted", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("holdings", models.JSONField()),
+                ("missing", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("issued_at", models.DateTimeField()),
+                ("meet_by", models.DateTimeField()),
+                ("report_at", models.DateTimeField()),
+                ("decide_by", models.DateTimeField()),
+                ("ended_at", models.DateTimeField(null=True)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Cover",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("required", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Required")),
+                ("posted", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Posted")),
+                ("unvalued", models.IntegerField(default=0)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Execution",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "postings",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(), default=list, size=None
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("first_due", "Margin to be executed"),
+                            ("second_due", "The rest is to be paid"),
+                            ("exhausted", "Still owed, with no margin left"),
+                            ("paid", "Nothing is owed"),
+                        ],
+                        default="first_due",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("price", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("defaulted_on", models.DateField()),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("recovered", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                ("paid", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                ("executed_on", models.DateField(null=True)),
+                ("taken", models.JSONField(default=list)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Haircut",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("percent", models.DecimalField(decimal_places=6, max_digits=9)),
+                ("published_at", models.DateTimeField()),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
         migrations.CreateModel(
             name="Hold",
             fields=[
@@ -74,6 +182,29 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Line",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "duty",
+                    models.CharField(
+                        choices=[
+                            ("pays", "Will pay"),
+                            ("delivers", "Will deliver"),
+                            ("holds", "Holds them immobilised"),
+                        ]
+                    ),
+                ),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("cash", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("backing_nominal", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("required", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Lot",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -82,6 +213,33 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ("id",),
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="MarginRun",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "occasion",
+                    models.CharField(
+                        choices=[
+                            ("morning", "Morning run"),
+                            ("on_demand", "On demand"),
+                            ("deadline", "Before a deadline"),
+                            ("basic", "New trades"),
+                        ],
+                        verbose_name="Occasion",
+                    ),
+                ),
+                ("business_date", models.DateField(verbose_name="Business date")),
+                ("ran_at", models.DateTimeField(null=True)),
+                ("last_order", models.BigIntegerField(default=0)),
+                ("operations", models.IntegerField(default=0)),
+                ("unvalued", models.IntegerField(default=0)),
+                ("required", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+            ],
+            options={
                 "default_permissions": (),
             },
         ),
@@ -221,6 +379,108 @@ class Migration(migrations.Migration):
             ],
             options={
                 "abstract": False,
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Policy",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("calls_at", models.TimeField(default=datetime.time(8, 0), verbose_name="Calls go out at")),
+                ("warning_at", models.TimeField(default=datetime.time(12, 0), verbose_name="A call is met by")),
+                (
+                    "report_at",
+                    models.TimeField(default=datetime.time(14, 0), verbose_name="Uncovered operations are reported at"),
+                ),
+                ("decision_at", models.TimeField(default=datetime.time(16, 0), verbose_name="The system decides by")),
+                ("least_notice", models.IntegerField(default=60, verbose_name="Least notice of a call, in minutes")),
+                (
+                    "stale_after",
+                    models.IntegerField(default=1, verbose_name="Business days after which a price is stale"),
+                ),
+                (
+                    "priced_days",
+                    models.IntegerField(default=5, verbose_name="Days with a price needed, of the last 20"),
+                ),
+                (
+                    "move_limit",
+                    models.IntegerField(default=200, verbose_name="Largest last move, as a percentage of the haircut"),
+                ),
+                (
+                    "decay",
+                    models.DecimalField(
+                        decimal_places=4, default=Decimal("0.94"), max_digits=5, verbose_name="Decay of the volatility"
+                    ),
+                ),
+                (
+                    "confidence",
+                    models.DecimalField(decimal_places=6, default=99, max_digits=9, verbose_name="Confidence"),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Quote",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("price", models.DecimalField(decimal_places=6, max_digits=12, null=True)),
+                ("priced_on", models.DateField(null=True)),
+                ("unit", models.DecimalField(decimal_places=4, max_digits=12, null=True)),
+                ("haircut", models.DecimalField(decimal_places=6, max_digits=9)),
+                (
+                    "doubt",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("no_price", "It has no price"),
+                            ("stale", "Its price is stale"),
+                            ("no_haircut", "It has no haircut, so the table's highest is used"),
+                        ],
+                    ),
+                ),
+                ("alerted", models.BooleanField(default=False)),
+                (
+                    "bar",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("credit", "It is not administered by this depository"),
+                            ("suspended", "It is suspended from trading"),
+                            ("no_price", "It has no price"),
+                            ("no_haircut", "It has no haircut"),
+                            ("liquidity", "It has had a price on too few days"),
+                            ("market", "Its last move was too large for its haircut"),
+                        ],
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Uncovered",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("gap", models.DecimalField(decimal_places=2, max_digits=22)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("awaiting_decision", "Awaits the system's choice"),
+                            ("early_termination", "Early termination"),
+                            ("default", "Default"),
+                            ("spared", "Covered or ended meanwhile"),
+                        ],
+                        default="awaiting_decision",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("by_silence", models.BooleanField(default=False)),
+            ],
+            options={
                 "default_permissions": (),
             },
         ),

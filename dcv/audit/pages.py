@@ -7,6 +7,7 @@ import django_filters
 from django.apps import apps
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from dcv.access import AUDITORS, Channel, Kind, Role, who
 from dcv.actions import describe
@@ -29,6 +30,7 @@ TOPICS = [
     ("order", _("Orders")),
     ("operation", _("Repos and loans")),
     ("lending", _("Securities lending")),
+    ("margin", pgettext_lazy("posted", "Margin")),
     ("pledge", _("Pledges")),
     ("measure", _("Measures")),
     ("insolvency", _("Insolvency measures")),

@@ -10,6 +10,7 @@ from dcv import clock
 from dcv.audit.models import Event
 from dcv.calendar import Calendar
 from dcv.demo.legal import Legal
+from dcv.demo.margin import Margin
 from dcv.demo.money_market import MoneyMarket
 from dcv.demo.story import Story
 from dcv.simulator.stage import Stage
@@ -47,15 +48,19 @@ def load(moment: datetime) -> Stage:
         story.found(days[0])
         money_market = MoneyMarket(story, days)
         money_market.found()
-        legal = Legal(story, days)
+        legal, margin = Legal(story, days), Margin(story, days)
         for number, day in enumerate(days[:-1]):
             money_market.morning(number)
             legal.morning(number)
+            margin.morning(number)
             story.trading_day(number, day)
+            margin.afternoon(number)
+            clock.stop_at(clock.at(day, time(20)))
             story.stage.advance(days[number + 1], time(7))
         money_market.morning(DAYS_OF_HISTORY)
         story.this_morning()
         money_market.work_waiting()
         legal.work_waiting()
         story.work_waiting(moment)
+        margin.work_waiting()
     return story.stage

@@ -111,7 +111,6 @@ class Story:
         ):
             self.wait(10)
             episode()
-        clock.stop_at(clock.at(day, time(20)))
 
     def correction(self) -> None:
         wrong = self.fund("ZETA", 9 * BILLION)

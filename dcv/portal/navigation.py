@@ -6,6 +6,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from dcv import clock, hooks
 from dcv.access import Actor
@@ -15,6 +16,7 @@ SECTIONS = {
     "work": _("Work"),
     "settlement": _("Settlement"),
     "money_market": _("Money market"),
+    "margin": pgettext_lazy("posted", "Margin"),
     "lending": _("Securities lending"),
     "issues": _("Issues and payments"),
     "legal": _("Pledges, measures, sanctions"),

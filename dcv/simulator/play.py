@@ -90,10 +90,17 @@ class Player:
             if not same("0", terms.cash):
                 stage.must(OPERATOR, "cash.deposit", entity=code, amount=terms.cash)
         for code, issue in scenario.securities.items():
-            stage.register_issue(code, **{key: value for key, value in issue.items() if key != "price"})
+            stage.register_issue(
+                code, **{key: value for key, value in issue.items() if key not in ("price", "haircut")}
+            )
             # As of the previous close, which is still the business date.
             if date.fromisoformat(issue["matures"]) >= scenario.start:
                 stage.must(OPERATOR, "price.publish", security=code, price=issue.get("price") or 100)
+                stage.must(OPERATOR, "haircut.publish", security=code, haircut=issue.get("haircut") or 0)
+        # Every issue is eligible as margin, unless a step says otherwise.
+        stage.must(OPERATOR, "margin.set_policy", priced_days=0, move_limit=0)
+        for system in scenario.margined:
+            stage.must(OPERATOR, "margin.adhere", system=system, agreement="Ficticio", authorised=True)
         for account, held in scenario.holdings.items():
             for security, nominal in held.items():
                 if not same("0", nominal):

@@ -15,9 +15,9 @@ from dcv.refusals import Refusal
 
 LARGEST_FILE = 2 * 1024 * 1024
 DEEPEST = 12
-# Part of the format, for margin and markets that this version does not have. They change nothing.
-UNUSED = ("margined", "market_makers")
-UNUSED_OF_ISSUE = ("haircut", "fluctuation")
+# Part of the format, for markets that this version does not have. They change nothing.
+UNUSED = ("market_makers",)
+UNUSED_OF_ISSUE = ("fluctuation",)
 ISSUE_TERMS = (
     "coupon",
     "issued",
@@ -27,6 +27,7 @@ ISSUE_TERMS = (
     "multiple",
     "minimum",
     "price",
+    "haircut",
     "redeemable",
     "transferable",
 )
@@ -60,6 +61,7 @@ class Scenario:
     depositors: dict[str, Depositor]
     securities: dict[str, dict[str, str]]
     holdings: dict[str, dict[str, str]]
+    margined: list[str]
     steps: list[Step]
 
 
@@ -89,7 +91,9 @@ class _Loader(yaml.BaseLoader):
 
 def read(path: Path) -> Scenario:
     top = _mapping(
-        _parse(path), "The file", ("title", "start", "depositors", "securities", "holdings", "steps", *UNUSED)
+        _parse(path),
+        "The file",
+        ("title", "start", "depositors", "securities", "holdings", "margined", "steps", *UNUSED),
     )
     if not top:
         raise ScenarioError("The file is empty.")
@@ -109,6 +113,7 @@ def read(path: Path) -> Scenario:
         depositors={code: _depositor(code, t) for code, t in _mapping(top.get("depositors"), "depositors").items()},
         securities={code: {k: v for k, v in terms.items() if k in ISSUE_TERMS} for code, terms in securities.items()},
         holdings={code: _texts(t, f"holdings.{code}") for code, t in _mapping(top.get("holdings"), "holdings").items()},
+        margined=_list(top.get("margined"), "margined"),
         steps=[_step(number, step) for number, step in enumerate(steps, 1)],
     )
 
@@ -154,6 +159,12 @@ def _mapping(value: Any, where: str, known: Collection[str] | None = None) -> di
                 f"{where} has the unknown key {key!r}." + (f" It takes: {', '.join(known)}." if known else "")
             )
     return value
+
+
+def _list(value: Any, where: str) -> list[str]:
+    if value not in (None, "") and not isinstance(value, list):
+        raise ScenarioError(f"{where} must be a list.")
+    return list(dict.fromkeys(_text(item, where) for item in value or ()))
 
 
 def _texts(value: Any, where: str, known: Collection[str] | None = None) -> dict[str, str]:

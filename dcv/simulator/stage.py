@@ -141,7 +141,8 @@ class Stage:
         self.admit("BANREP", "Banco central (simulado)", is_central_bank=True)
 
     def register(self, code: str, kind: Kind, name: str) -> None:
-        self.must(OPERATOR, "entity.register", code=code, kind=kind, authorisation="Ficticia", **_identity(code, name))
+        terms = {"kind": kind, "authorisation": "Ficticia", "is_treasury": code == "MHCP"}
+        self.must(OPERATOR, "entity.register", code=code, **terms, **_identity(code, name))
         self.staff(code)
 
     def admit(self, code: str, name: str, **terms: Any) -> None:

@@ -65,14 +65,18 @@ class RegisterEntity(Joining):
     authorisation = Text(
         _("Authorisation to operate"), help=_("The Superintendencia Financiera's. A system must have one.")
     ).otherwise("")
+    is_treasury = Flag(_("Is the Treasury"), help=_("The one issuer that posts no margin (art. 26)."))
 
     def check(self) -> None:
         self.check_new(self.kind)
+        if self.is_treasury and (self.kind != Kind.ISSUER or Entity.objects.filter(is_treasury=True).exists()):
+            raise Refusal("invalid", "The Treasury is an issuer, and there is only one.", at="is_treasury")
         if self.kind in SYSTEMS and not self.authorisation:
             raise Refusal("invalid", "Only an authorised system may send orders (art. 4.7.ii).", at="authorisation")
 
     def run(self) -> Done:
-        entity = self.join(self.kind, authorisation=self.authorisation, has_cash_account=self.kind in HOLDERS)
+        terms = {"authorisation": self.authorisation, "is_treasury": self.is_treasury}
+        entity = self.join(self.kind, has_cash_account=self.kind in HOLDERS, **terms)
         return created(entity, "name", "kind", "nit", "status")
 
 

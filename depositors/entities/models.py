@@ -36,6 +36,7 @@ class Entity(Listed):
     serves_clients = models.BooleanField(_("May act for clients"), default=False)
     is_custodian = models.BooleanField(_("Is a custodian"), default=False)
     is_central_bank = models.BooleanField(_("Is the central bank"), default=False)
+    is_treasury = models.BooleanField(_("Is the Treasury"), default=False)
     certification = models.CharField(_("Certification of its system"), blank=True)
 
     class Meta:
@@ -45,6 +46,7 @@ class Entity(Listed):
             models.UniqueConstraint(
                 fields=["is_central_bank"], condition=Q(is_central_bank=True), name="entity_one_central_bank"
             ),
+            models.UniqueConstraint(fields=["is_treasury"], condition=Q(is_treasury=True), name="entity_one_treasury"),
             # One legal person may take part in several capacities, as the central bank does.
             models.UniqueConstraint(fields=["kind", "nit"], condition=~Q(status="withdrawn"), name="entity_nit_once"),
             models.CheckConstraint(

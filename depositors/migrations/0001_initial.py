@@ -104,6 +104,7 @@ class Migration(migrations.Migration):
                 ("serves_clients", models.BooleanField(default=False, verbose_name="May act for clients")),
                 ("is_custodian", models.BooleanField(default=False, verbose_name="Is a custodian")),
                 ("is_central_bank", models.BooleanField(default=False, verbose_name="Is the central bank")),
+                ("is_treasury", models.BooleanField(default=False, verbose_name="Is the Treasury")),
                 ("certification", models.CharField(blank=True, verbose_name="Certification of its system")),
                 (
                     "paying_agent",
@@ -384,6 +385,7 @@ class Migration(migrations.Migration):
                             ("membership", "Membership"),
                             ("sanction", "Breaches and sanctions"),
                             ("pledge", "Pledge"),
+                            ("margin", "Margin"),
                             ("measure", "Measure of authority"),
                         ]
                     ),
@@ -474,6 +476,12 @@ class Migration(migrations.Migration):
                 condition=models.Q(("is_central_bank", True)),
                 fields=("is_central_bank",),
                 name="entity_one_central_bank",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="entity",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("is_treasury", True)), fields=("is_treasury",), name="entity_one_treasury"
             ),
         ),
         migrations.AddConstraint(

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from dcv.phrases import Phrase
 from dcv.subjects import About
@@ -18,6 +19,7 @@ class Topic(models.TextChoices):
     MEMBERSHIP = "membership", _("Membership")
     SANCTION = "sanction", _("Breaches and sanctions")
     PLEDGE = "pledge", _("Pledge")
+    MARGIN = "margin", pgettext_lazy("posted", "Margin")
     MEASURE = "measure", _("Measure of authority")
 
 

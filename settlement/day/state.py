@@ -6,6 +6,7 @@ from functools import cached_property
 
 from dcv import clock
 from dcv.calendar import Calendar
+from dcv.phrases import show_span
 from settlement.day.models import Closure, Day, DayStatus, Hours, Parameters
 from settlement.orders.models import OrderKind
 
@@ -71,8 +72,7 @@ class Today:
 
     @property
     def time_left(self) -> str:
-        hours, minutes = divmod(self.minutes_left, 60)
-        return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+        return show_span(self.timetable.closes_at - clock.now())
 
 
 def current() -> Today:

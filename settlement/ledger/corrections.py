@@ -60,7 +60,9 @@ class Reverse(Action):
         if self.posting.kind in (PostingKind.COUPON, PostingKind.REDEMPTION):
             raise Refusal("invalid", "A payment is not reversed. Correct it by moving cash.", at="posting")
         if self.posting.kind in OF_CASES:
-            raise Refusal("invalid", "This belongs to a pledge or a measure. Correct it from there.", at="posting")
+            raise Refusal(
+                "invalid", "This belongs to a pledge, a measure or margin. Correct it from there.", at="posting"
+            )
         hooks.run("BEFORE_REVERSAL", self.posting)
         for entry in self.entries:
             if entry.balance.security and entry.balance.security.ended_on:

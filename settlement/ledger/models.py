@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from dcv import money
 from dcv.subjects import Listed
@@ -49,11 +50,12 @@ class PostingKind(models.TextChoices):
     RELEASE = "release", _("Release after a default")
     PLEDGE = "pledge", _("Pledge")
     MEASURE = "measure", _("Measure of authority")
+    MARGIN = "margin", pgettext_lazy("posted", "Margin")
     REVERSAL = "reversal", _("Reversal")
 
 
-# Reversing one of these would leave its pledge or measure saying one thing and the books another.
-OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE)
+# Reversing one of these would leave its pledge, measure or margin saying one thing and the books another.
+OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE, PostingKind.MARGIN)
 
 
 class Balance(models.Model):

@@ -638,6 +638,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "replaces",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="replacement",
+                        to="settlement.order",
+                    ),
+                ),
+                (
                     "request",
                     models.ForeignKey(
                         db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="dcv.request"
@@ -693,6 +702,7 @@ class Migration(migrations.Migration):
                 ("due_on", models.DateField()),
                 ("reported_late", models.BooleanField(default=False)),
                 ("workings", models.JSONField(default=list)),
+                ("recovered", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
                 (
                     "operation",
                     models.OneToOneField(
@@ -757,6 +767,7 @@ class Migration(migrations.Migration):
                             ("release", "Release after a default"),
                             ("pledge", "Pledge"),
                             ("measure", "Measure of authority"),
+                            ("margin", "Margin"),
                             ("reversal", "Reversal"),
                         ]
                     ),

@@ -113,11 +113,13 @@ CREATE TRIGGER terms_are_final BEFORE UPDATE ON settlement_order FOR EACH ROW
         OR (OLD.status = 'accepted' AND NEW.status = 'unmatched')
         OR (OLD.id, OLD.kind, OLD.sender_id, OLD.reference, OLD.request_id, OLD.security_id, OLD.operation_id, OLD.leg,
             OLD.counter_security_id, OLD.counter_nominal, OLD.reason, OLD.entered_at, OLD.blind, OLD.deliverer_pays,
-            OLD.from_bucket, OLD.to_bucket, OLD.counter_from_bucket, OLD.counter_to_bucket, OLD.parent_id)
+            OLD.from_bucket, OLD.to_bucket, OLD.counter_from_bucket, OLD.counter_to_bucket, OLD.parent_id,
+            OLD.replaces_id)
         IS DISTINCT FROM
            (NEW.id, NEW.kind, NEW.sender_id, NEW.reference, NEW.request_id, NEW.security_id, NEW.operation_id, NEW.leg,
             NEW.counter_security_id, NEW.counter_nominal, NEW.reason, NEW.entered_at, NEW.blind, NEW.deliverer_pays,
-            NEW.from_bucket, NEW.to_bucket, NEW.counter_from_bucket, NEW.counter_to_bucket, NEW.parent_id)
+            NEW.from_bucket, NEW.to_bucket, NEW.counter_from_bucket, NEW.counter_to_bucket, NEW.parent_id,
+            NEW.replaces_id)
         -- Only the central bank's orders shrink, when part of one settles.
         OR NEW.nominal > OLD.nominal OR NEW.amount > OLD.amount
         OR (OLD.kind <> 'central_bank' AND (OLD.nominal, OLD.amount) <> (NEW.nominal, NEW.amount))

@@ -5,7 +5,7 @@ Each enters the same action with the same terms. The first is a proposal, and th
 
 from collections.abc import Mapping
 from copy import copy
-from decimal import Decimal
+from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -45,6 +45,16 @@ def standing(operation: Operation, actor: Actor) -> list[Fact]:
         )
         for proposal in operation.proposals.filter(status=ProposalStatus.OPEN).order_by("id")
     ]
+
+
+def ending_early(operation: Operation, day: date) -> Edit:
+    """For the first amount and the agreed yield, pro rata (art. 26.2.a.i)."""
+    term = {"start": operation.date, "end": operation.final_date}
+    if day >= operation.final_date:
+        return Edit(operation, return_date=day, final_amount=operation.final_amount, fee=operation.fee)
+    final_amount = rules.accrued_until(day, first=operation.amount, final=operation.final_amount, **term)
+    fee = rules.accrued_until(day, first=ZERO, final=operation.fee, **term)
+    return Edit(operation, final_date=day, return_date=day, final_amount=final_amount, fee=fee)
 
 
 class Agreement(OnOperation):
@@ -197,15 +207,8 @@ class Terminate(NewEnd):
         if not today.calendar.is_business_day(self.date):
             raise Refusal("not_business_day", "{date} is not a business day.", at="date", date=self.date)
 
-    def accrued(self, first: Decimal, final: Decimal) -> Decimal:
-        return rules.accrued_until(
-            self.date, first=first, final=final, start=self.operation.date, end=self.operation.final_date
-        )
-
     def edit(self) -> Edit:
-        operation = self.operation
-        final_amount, fee = self.accrued(operation.amount, operation.final_amount), self.accrued(ZERO, operation.fee)
-        return Edit(operation, final_date=self.date, return_date=self.date, final_amount=final_amount, fee=fee)
+        return ending_early(self.operation, self.date)
 
 
 @register

@@ -98,6 +98,7 @@ class Claims(Debts):
         Column("operation", Number(_("Operation")), "operation_id", sort="id"),
         Column("arose_on", Date(_("Default on")), sort="arose_on"),
         *PARTIES,
+        Column("recovered", Money(_("Taken from margin")), lambda row: row.recovered or None),
         Column("due_on", Date(_("Due by")), sort="due_on"),
         STATUS,
     )
@@ -117,7 +118,9 @@ class Claims(Debts):
 
     def offers(self, row: Claim) -> list[Offer]:
         offers = (
-            [Offer("claim.pay", {"claim": row.pk, "amount": row.amount})] if self.is_mine_as(row, row.debtor) else []
+            [Offer("claim.pay", {"claim": row.pk, "amount": row.outstanding})]
+            if self.is_mine_as(row, row.debtor)
+            else []
         )
         if offers or self.is_mine_as(row, row.creditor):
             theirs = (

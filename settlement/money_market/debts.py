@@ -81,8 +81,8 @@ class PayInCash(OnDebt):
         # A disabled depositor still pays what it owes. One whose payments are suspended does not.
         hooks.run("BEFORE_NEW_ORDER", self.order.to_account, Desk([]), at="")
         hooks.run("BEFORE_PAYING", self.order.payer_id, Desk([]))
-        if self.values["amount"] != self.debt.amount:
-            raise Refusal("invalid", "It is paid whole: {amount}.", at="amount", amount=self.debt.amount)
+        if self.values["amount"] != self.debt.outstanding:
+            raise Refusal("invalid", "It is paid whole: {amount}.", at="amount", amount=self.debt.outstanding)
 
     def effects(self, reader: Actor) -> list[Effect]:
         return effects.of(order_legs.moves(self.order), reader)
@@ -160,7 +160,10 @@ class PayInSecurities(Agreement):
             value = Valuer(state.business_date()).value(live_security(self.security, at="security"), self.nominal)
         except Refusal as missing:
             return [str(missing)]
-        figures = {"value": money.pesos(money.centavos(value)), "amount": money.pesos(self.claim.amount or money.ZERO)}
+        figures = {
+            "value": money.pesos(money.centavos(value)),
+            "amount": money.pesos(self.claim.outstanding or money.ZERO),
+        }
         return [gettext("They are worth %(value)s, and the difference is %(amount)s.") % figures]
 
     def carry_out(self) -> None:

@@ -205,6 +205,10 @@ class Debt(Listed):
         return None if self.seller_owes is None else self.operation.buyer if self.seller_owes else self.operation.seller
 
     @property
+    def outstanding(self) -> Decimal | None:
+        return self.amount
+
+    @property
     def is_being_paid(self) -> bool:
         return self.order is not None and self.order.is_open
 
@@ -221,12 +225,18 @@ class Claim(Debt):
     reported_late = models.BooleanField(default=False)
     # The figures from which it was worked out: a label, as a phrase, and an amount for each.
     workings = models.JSONField(default=list)
+    # What the debtor's margin has made good (art. 26.2.b).
+    recovered = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
 
     class Meta:
         default_permissions = ()
 
     def __str__(self) -> str:
         return str(self.pk)
+
+    @property
+    def outstanding(self) -> Decimal | None:
+        return self.amount and self.amount - self.recovered
 
 
 class OwedCoupon(Debt):

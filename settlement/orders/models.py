@@ -83,6 +83,8 @@ class Order(Listed):
     leg = models.CharField(choices=Leg, blank=True)
     # The order from which this one was split, to settle in part.
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="parts", db_index=False)
+    # The cancelled order that this one stands in for.
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
     # Neither party may learn who the other is (art. 24.i.a).
     blind = models.BooleanField(default=False)
 

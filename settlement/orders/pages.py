@@ -79,6 +79,7 @@ class Orders(Listing):
         Column("date", Date(_("Date")), sort="date"),
         Column("kind", Choice(_("Kind"), OrderKind), sort="kind", wrap=True, note="leg_name"),
         Column("operation", Number(_("Operation")), "operation_id", page=False),
+        Column("replaces", Number(_("In place of")), "replaces_id", page=False),
         Column("part_of", Number(_("Part of")), "parent_id", page=False),
         Column("leg", Choice(_("Leg"), Leg), page=False),
         Column("from", AccountCode(_("Delivers")), "sight.giver"),

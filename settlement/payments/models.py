@@ -81,7 +81,7 @@ class Entitlement(models.Model):
     principal = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, null=True)
     withheld = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, null=True)
     net = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, null=True)
-    # The part of the net that went to a court or to a secured party instead of the holder.
+    # The part of the net that went to a court, a secured party or margin instead of the holder.
     diverted = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, db_default=money.ZERO)
 
     class Meta:

@@ -180,7 +180,7 @@ class Entitlements(Listing):
         Column("principal", Money(_("Principal"))),
         Column("withholding", Percent(_("Withholding rate")), page=False),
         Column("withheld", Money(_("Withheld"))),
-        Column("diverted", Money(_("To a court or secured party")), page=False),
+        Column("diverted", Money(_("To a court, a secured party or margin")), page=False),
         Column("net", Money(_("Net")), lambda row: row.net and row.net - row.diverted, sort="net", note="remark"),
         Column("cash_account", Code(_("Cash account")), "cash_holder.code", page=False),
         Column("paid_on", Date(_("Paid on")), "payment.paid_on", page=False),
@@ -193,7 +193,7 @@ class Entitlements(Listing):
         )
 
     def prepare(self, rows: Sequence[Any]) -> None:
-        text = gettext("After %(amount)s paid to a court or a secured party")
+        text = gettext("After %(amount)s that went to a court, a secured party or margin")
         for row in rows:
             row.remark = text % {"amount": money.pesos(row.diverted)} if row.diverted else ""
 

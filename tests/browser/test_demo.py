@@ -254,6 +254,23 @@ def test_a_sanction_from_the_breach_to_a_warning_and_a_disablement(as_user):
     expect(bank.get_by_role("heading", level=1)).to_contain_text("Active")
 
 
+def test_a_bank_meets_its_margin_call_with_what_the_page_suggests(as_user):
+    maker = as_user("ALFA.maker")
+    maker.get_by_role("row").filter(has_text="To be met").get_by_role("link").click()
+    call = maker.url
+    maker.get_by_role("link", name="See what would meet it").click()
+    maker.get_by_role("link", name="Post these").first.click()
+    expect(maker.locator("#preview")).to_contain_text(re.compile(r"Missing, after this\s*\$\s0.00"))
+    maker.get_by_role("button", name="Send for confirmation").click()
+    maker.wait_for_url("**/requests/*/")
+    confirm(as_user("ALFA.checker"), maker)
+    expect(maker.get_by_role("heading", level=1)).to_contain_text("Covered")
+    maker.goto(call)
+    expect(maker.get_by_role("heading", level=1)).to_contain_text("Met")
+    maker.goto("/haircuts/TFIT31261050/")
+    assert maker.evaluate("Chart.getChart('chart').data.datasets.length") == 3
+
+
 def test_a_checker_reviews_and_confirms_several_at_once(as_user):
     checker = as_user("ALFA.checker")
     checker.goto("/inbox/")

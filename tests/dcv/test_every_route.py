@@ -14,8 +14,9 @@ from dcv.actions.base import ACTIONS
 from dcv.attachments.models import Attachment
 from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import person
+from settlement.orders.models import Order
 from settlement.payments.models import Payment
-from tests import legal
+from tests import legal, margin
 from tests import money_market as mm
 from tests.market import TODAY, TOMORROW, M, body_of, text_of, transfer_terms
 
@@ -108,6 +109,13 @@ def busy(market):
     market.must("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO"))
     market.refusal("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO", nominal=1))
     market.must("DCV", "calendar.declare_closure", date="2026-03-18", reason="Simulacro")
+    margin.adhere(market)
+    market.trade(seller="ALFA/RESERVADO", nominal=M, amount=M // 2, date="2026-03-10")
+    market.trade(seller="ALFA/RESERVADO", nominal=M, amount=M // 2, date="2026-03-11", reference="IMPAGO")
+    market.must("BETA", "margin.post", amount=M)
+    margin.run(market)
+    margin.at(market, 14)
+    market.must("MEC", "margin.decide", order=Order.objects.get(reference="IMPAGO").pk, choice="default")
     keys = {"attachments": [str(pk) for pk in Attachment.objects.values_list("pk", flat=True)]}
     for name, listing in LISTINGS.items():
         if listing.template:

@@ -1,0 +1,214 @@
+"""The timetable of a call that is not met, and what becomes of its operations (DFV-56 art. 26.2.a)."""
+
+from collections import defaultdict
+from copy import copy
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from collateral.margin import calls, execution, exposures, rules, runs
+from collateral.margin.models import UNMET, Call, CallStatus, Fate, MarginRun, Occasion, Uncovered
+from dcv import celery, clock
+from dcv.actions.results import Edit
+from dcv.money import ZERO
+from dcv.phrases import Phrase
+from dcv.subjects import Subject
+from depositors.entities.models import Entity
+from depositors.notices.models import Topic
+from depositors.notices.sending import Letter, notify, supervisors
+from depositors.sanctions.breaches import listed, open_case
+from depositors.sanctions.models import Obligation
+from settlement.day import state
+from settlement.money_market import defaults, returns
+from settlement.money_market.agreements import ending_early
+from settlement.money_market.events import tell
+from settlement.money_market.models import Operation, OperationStatus
+from settlement.orders.closing import end
+from settlement.orders.intake import accept
+from settlement.orders.models import Order, OrderStatus
+from settlement.prices.valuation import Valuer
+from settlement.runs import progress
+
+
+def wake() -> None:
+    celery.wake("margin")
+
+
+def do_due() -> int:
+    """All of margin's timed work. Executions come first, so that the morning's run sees what they leave."""
+    return execution.execute_first() + runs.run_due() + _step_due()
+
+
+def _due() -> QuerySet[Call]:
+    now = clock.now()
+    late = Q(status=CallStatus.CALLED, meet_by__lte=now) | Q(status=CallStatus.WARNED, report_at__lte=now)
+    late |= Q(status=CallStatus.REPORTED, decide_by__lte=now)
+    return Call.objects.filter(late).order_by("id") if state.current().is_open else Call.objects.none()
+
+
+def _step_due() -> int:
+    if not _due().exists():
+        return 0
+    with progress.step():
+        if not _due().exists():
+            return 0
+        # Nobody is warned or ended on the morning's figures, if operations have since returned or prices recovered.
+        runs.perform(run := MarginRun(occasion=Occasion.DEADLINE))
+        for number in list(_due().values_list("pk", flat=True)):
+            call = Call.objects.get(pk=number)
+            if call.status == CallStatus.CALLED:
+                _warn(call)
+            elif call.status == CallStatus.WARNED:
+                _report(call, run)
+            else:
+                _choose_by_silence(call)
+    return 1
+
+
+def _warn(call: Call) -> None:
+    Edit(call, status=CallStatus.WARNED).save()
+    report = timezone.localtime(call.report_at)
+    text = Phrase(
+        "Warning: {code} did not meet margin call {number} in time (art. 26.2.a). What it leaves uncovered is reported "
+        "at {hour} on {date}.",
+        code=call.entity,
+        number=call,
+        hour=report.time(),
+        date=report.date(),
+    )
+    calls.tell(call, text, also=supervisors())
+
+
+def can_be_ended(today: date) -> QuerySet[Order]:
+    """One that is due today takes its own course."""
+    ahead = Q(operation=None, date__gt=today) | Q(operation__return_date__gt=today, operation__return_order=None)
+    return exposures.running().filter(ahead)
+
+
+def _report(call: Call, run: MarginRun) -> None:
+    today, gaps = state.business_date(), calls.gaps(call, run)
+    by_system: dict[Entity, list[int]] = defaultdict(list)
+    for order in can_be_ended(today).filter(pk__in=gaps).select_related("sender").order_by("id"):
+        call.uncovered.create(order=order, gap=gaps[order.pk])
+        by_system[order.sender].append(order.pk)
+    Edit(call, status=CallStatus.REPORTED).save()
+    calls.tell(call, Phrase("Margin call {number} is still not met, and is reported.", number=call))
+    for system, orders in by_system.items():
+        facts = Phrase(
+            "It did not meet margin call {number}, which leaves these orders uncovered: {orders}.",
+            number=call,
+            orders=listed(orders),
+        )
+        open_case(call.entity, Obligation.MARGIN, facts, on=today, system=system, orders=orders)
+        text = Phrase(
+            "{code} has left operations without margin: {count}. {system} chooses their early termination or default "
+            "by {hour}.",
+            code=call.entity,
+            count=len(orders),
+            system=system,
+            hour=timezone.localtime(call.decide_by).time(),
+        )
+        notify([Letter([system.pk, *supervisors()], Topic.MARGIN, text, Subject(Uncovered.resource, ""))])
+
+
+def silent_choice(order: Order) -> Fate:
+    return Fate.DEFAULTED if order.operation_id else Fate.TERMINATED
+
+
+def _choose_by_silence(call: Call) -> None:
+    for row in call.uncovered.filter(status=Fate.AWAITED).order_by("id"):
+        carry_out(row, silent_choice(row.order), by_silence=True)
+    _conclude(call, whatever=True)
+
+
+def _conclude(call: Call, *, whatever: bool = False) -> None:
+    if call.uncovered.filter(status=Fate.AWAITED).exists():
+        return
+    if call.uncovered.exclude(status=Fate.SPARED).exists():
+        text = Phrase("The operations that margin call {number} left uncovered were ended.", number=call)
+        calls.end(call, CallStatus.ENFORCED, text)
+    elif whatever:
+        _lapse(call)
+
+
+def _lapse(call: Call) -> None:
+    text = Phrase("Margin call {number} lapsed. The next run calls for whatever is still missing.", number=call)
+    calls.end(call, CallStatus.LAPSED, text)
+
+
+def decide(row: Uncovered, fate: Fate) -> None:
+    carry_out(row, fate, by_silence=False)
+    _conclude(row.call)
+
+
+def carry_out(row: Uncovered, fate: Fate, *, by_silence: bool) -> None:
+    today = state.business_date()
+    order = can_be_ended(today).filter(pk=row.order_id).first()
+    if order is None:
+        calls.spare([row])
+        return
+    Edit(row, status=fate, by_silence=by_silence).save()
+    about = {"number": order, "fate": fate, "system": order.sender}
+    text = Phrase("For want of margin, {system} chose for order {number}: {fate}.", **about)
+    if by_silence:
+        text = Phrase(
+            "{system} made no choice on the margin of order {number}, so art. 26.2.a applies: {fate}.", **about
+        )
+    calls.tell(row, text, also=supervisors())
+    if order.operation is None:
+        _end_outright(order, fate, text, defaulter=row.call.entity_id)
+    elif order.operation.status == OperationStatus.PENDING:
+        # Nothing has changed hands, so there is nothing to return and no difference.
+        end([(order, text)], OrderStatus.CANCELLED)
+    else:
+        _end_operation(order, order.operation, fate, text, defaulter=row.call.entity_id)
+
+
+def _end_operation(order: Order, operation: Operation, fate: Fate, text: Phrase, *, defaulter: int) -> None:
+    today = state.business_date()
+    done = ending_early(operation, today).save()
+    tell(operation, text, before=done.before, after=done.after)
+    if fate == Fate.TERMINATED:
+        returns.wake()
+        return
+    returns.cancel_open_orders([operation], text)
+    defaults.close_out([operation], OperationStatus.DEFAULTED, today, Valuer(today))
+    execution.begin(order, [defaulter])
+
+
+def early_price(order: Order, today: date) -> Decimal:
+    """Of a forward outright that settles today instead."""
+    if order.security is None:
+        return order.amount
+    bond, unit = order.security.bond, Valuer(today).unit(order.security) or ZERO
+    accrued = {"accrued_then": bond.accrued(order.date), "accrued_now": bond.accrued(today)}
+    return max(rules.forward_price(order.amount, face=order.nominal * unit, **accrued), Decimal("0.01"))
+
+
+def _end_outright(order: Order, fate: Fate, text: Phrase, *, defaulter: int) -> None:
+    """An accepted order's terms never change, so one that is brought forward is a new order."""
+    today, early = state.business_date(), copy(order)
+    early.amount, early.date, early.entered_at, early.replaces = early_price(order, today), today, clock.now(), order
+    end([(order, text)], OrderStatus.CANCELLED)
+    if fate == Fate.TERMINATED:
+        accept([early])
+    else:
+        execution.begin(order, [defaulter], price=early.amount)
+
+
+def lapse_unfinished() -> None:
+    """At a close that comes before the day's deadlines, nobody is held to them."""
+    day_end = clock.at(state.business_date(), datetime.max.time())
+    passed = Q(decide_by__lte=day_end) | Q(status=CallStatus.CALLED, meet_by__lte=day_end)
+    for call in Call.objects.filter(passed, status__in=UNMET).order_by("id"):
+        _lapse(call)
+
+
+def move_due(closed: date, later: date) -> None:
+    """A day was declared closed. Its deadlines keep their hours."""
+    for call in Call.objects.filter(status__in=UNMET):
+        moments = {name: timezone.localtime(getattr(call, name)) for name in ("meet_by", "report_at", "decide_by")}
+        if moved := {name: clock.at(later, at.time()) for name, at in moments.items() if at.date() == closed}:
+            Edit(call, **moved).save()
