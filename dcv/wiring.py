@@ -122,6 +122,7 @@ PROVIDERS = {
     "business_date": "settlement.day.state.business_date",
     "booking_date": "settlement.day.state.booking_date",
     "day": "settlement.day.state.current",
+    "next_deadline": "collateral.margin.enforcement.next_deadline",
     "found": "depositors.entities.founding.found",
     "credential_actor": "depositors.credentials.tokens.authenticate",
     "founders_links": "depositors.entities.founding.links",

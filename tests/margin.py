@@ -20,8 +20,7 @@ def run(market):
 
 
 def at(market, hour, minute=0):
-    clock.stop_at(clock.at(clock.today(), time(hour, minute)))
-    market.catch_up()
+    market.wait_until(clock.at(clock.today(), time(hour, minute)))
 
 
 def cover(code):

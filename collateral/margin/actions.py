@@ -245,7 +245,8 @@ class Decide(Action):
         row, today = self.row, state.current()
         if row.by_silence or (row.status == Fate.AWAITED and row.call.decide_by <= clock.now()):
             raise Refusal("too_late", "The time to choose has passed.", at="order")
-        if row.status != Fate.AWAITED or not enforcement.can_be_ended(today.date).filter(pk=self.number).exists():
+        is_running = enforcement.can_be_ended(today.date).filter(pk=self.number).exists()
+        if row.status != Fate.AWAITED or not is_running or not any(map(calls.is_uncovered, enforcement.sides(row))):
             raise Refusal("not_pending", "It is now covered, or has ended.", at="order")
         if self.choice == Option.TERMINATION and row.order.operation and row.order.operation.manual:
             raise Refusal("under_measure", "A measure of authority has made its return manual.", at="choice")
@@ -298,6 +299,7 @@ class PayRest(Action):
         execution, desk = self.execution, Desk([])
         desk.require_hours(OrderKind.OBLIGATION)
         hooks.run("BEFORE_NEW_ORDER", self.main, desk, at="")
+        hooks.run("BEFORE_PAYING", execution.debtor.cash_holder_id, desk)
         if execution.claim_id:
             raise Refusal("invalid", "Pay it as the difference of operation {number}.", number=execution.claim_id)
         if not execution.owed:

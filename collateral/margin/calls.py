@@ -1,16 +1,16 @@
 """Issuing calls, and keeping them in step with what is required and posted (DFV-56 art. 26.1.h)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from collateral.margin import cover, quotes, rules
+from collateral.margin import cover, exposures, quotes, rules
 from collateral.margin.models import UNMET, Call, CallStatus, Cover, Fate, MarginRun, Occasion, Uncovered
 from dcv import clock
 from dcv.actions.results import Edit
@@ -43,10 +43,24 @@ def gaps(call: Call, run: MarginRun) -> dict[int, Decimal]:
     """By order. The posted margin covers the oldest operations first, and what came after the call is not its own."""
     lines = run.standing_lines().filter(entity_id=call.entity_id, order_id__lte=call.run.last_order)
     needs = list(lines.filter(required__gt=0).values_list("order").annotate(Sum("required")).order_by("order"))
-    # A rise in prices since it was issued belongs to a later call.
-    posted = sum((required for _, required in needs), ZERO) - call.missing
-    lacking = rules.gaps([required for _, required in needs], posted)
-    return {order: gap for (order, _), gap in zip(needs, lacking, strict=True) if gap}
+    return _gaps(dict(needs), call.missing)
+
+
+def _gaps(needs: Mapping[int, Decimal], missing: Decimal) -> dict[int, Decimal]:
+    # A rise in prices since the call was issued belongs to a later one.
+    lacking = rules.gaps(list(needs.values()), sum(needs.values(), ZERO) - missing)
+    return {order: gap for order, gap in zip(needs, lacking, strict=True) if gap}
+
+
+def is_uncovered(row: Uncovered) -> bool:
+    """Still, at the latest orders and prices, which no run may have seen."""
+    call, prices, needs = row.call, quotes.current(), defaultdict[int, Decimal](Decimal)
+    own = Q(deliverer=call.entity_id) | Q(receiver=call.entity_id)
+    for line in exposures.lines(exposures.running().filter(own, id__lte=call.run.last_order), prices):
+        if line.entity_id == call.entity_id and line.required:
+            needs[line.order_id] += line.required
+    posted = cover.counts(cover.holdings([call.entity_id])[call.entity_id].items(), prices)
+    return row.order_id in _gaps(needs, max(ZERO, min(call.required, sum(needs.values(), ZERO)) - posted))
 
 
 def end(call: Call, status: CallStatus, text: Phrase) -> None:
@@ -97,13 +111,14 @@ def deadlines(run: MarginRun) -> rules.Deadlines:
 
 
 def issue(standing: Cover, run: MarginRun, held: cover.Holdings, *, when: rules.Deadlines) -> None:
-    """Call for what no earlier call asks. One with the same deadline is raised instead."""
+    """Call for what no earlier call asks. One that has as long to run, or longer, is raised instead."""
     if standing.required <= max(standing.posted, review(standing, run)):
         return
     by_asset: dict[str, Decimal] = defaultdict(Decimal)
     for slot, amount in held.items():
         by_asset[str(slot.security_id or "cash")] += amount
-    same = Call.objects.filter(entity_id=standing.entity_id, status=CallStatus.CALLED, meet_by=when.meet_by).first()
+    in_time = Call.objects.filter(entity_id=standing.entity_id, status=CallStatus.CALLED, meet_by__gte=when.meet_by)
+    same = in_time.order_by("id").last()
     call = same or Call(entity_id=standing.entity_id, issued_at=clock.now(), **when._asdict())
     call.run, call.required, call.posted, call.missing = run, standing.required, standing.posted, standing.missing
     call.holdings = {asset: str(amount) for asset, amount in by_asset.items()}

@@ -25,14 +25,14 @@ def holdings(entities: Collection[int] | None = None) -> dict[int, Holdings]:
     return found
 
 
-def counts(held: Iterable[tuple[Slot, Decimal]], quotes: Mapping[int, Quote]) -> Decimal:
+def counts(held: Iterable[tuple[Slot, Decimal]], quotes: Mapping[int, Quote], *, barred_too: bool = False) -> Decimal:
     """Cash in full, and securities less their haircut."""
     total = ZERO
     for slot, amount in held:
         if slot.security_id is None:
             total += amount
         elif slot.security_id in quotes:
-            total += quotes[slot.security_id].counts(amount)
+            total += quotes[slot.security_id].counts(amount, barred_too=barred_too)
     return total
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from copy import copy
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
@@ -31,6 +31,10 @@ from settlement.orders.models import Order, OrderStatus
 from settlement.prices.valuation import Valuer
 from settlement.runs import progress
 
+# The deadline that each status of UNMET waits for.
+DEADLINES = ("meet_by", "report_at", "decide_by")
+TOLERATED = timedelta(minutes=5)
+
 
 def wake() -> None:
     celery.wake("margin")
@@ -57,7 +61,9 @@ def _step_due() -> int:
         # Nobody is warned or ended on the morning's figures, if operations have since returned or prices recovered.
         runs.perform(run := MarginRun(occasion=Occasion.DEADLINE))
         for number in list(_due().values_list("pk", flat=True)):
-            call = Call.objects.get(pk=number)
+            if (call := _due().filter(pk=number).first()) is None:
+                continue
+            _make_up_for_delay(call)
             if call.status == CallStatus.CALLED:
                 _warn(call)
             elif call.status == CallStatus.WARNED:
@@ -65,6 +71,19 @@ def _step_due() -> int:
             else:
                 _choose_by_silence(call)
     return 1
+
+
+def _make_up_for_delay(call: Call) -> None:
+    """A step that the depository takes late leaves the next ones as long as they would have had."""
+    missed, *later = DEADLINES[UNMET.index(call.status) :]
+    if later and (delay := clock.now() - getattr(call, missed)) > TOLERATED:
+        Edit(call, **{name: getattr(call, name) + delay for name in later}).save()
+
+
+def next_deadline() -> datetime | None:
+    """The simulator's clock stops at each, as the workers would."""
+    moments = Call.objects.filter(status__in=UNMET).values_list(*DEADLINES)
+    return min((at for row in moments for at in row if at > clock.now()), default=None)
 
 
 def _warn(call: Call) -> None:
@@ -124,7 +143,7 @@ def _choose_by_silence(call: Call) -> None:
 
 
 def _conclude(call: Call, *, whatever: bool = False) -> None:
-    if call.uncovered.filter(status=Fate.AWAITED).exists():
+    if call.status not in UNMET or call.uncovered.filter(status=Fate.AWAITED).exists():
         return
     if call.uncovered.exclude(status=Fate.SPARED).exists():
         text = Phrase("The operations that margin call {number} left uncovered were ended.", number=call)
@@ -138,9 +157,15 @@ def _lapse(call: Call) -> None:
     calls.end(call, CallStatus.LAPSED, text)
 
 
+def sides(row: Uncovered) -> list[Uncovered]:
+    """Both parties may have left the same order uncovered."""
+    return list(Uncovered.objects.filter(order=row.order_id, status=Fate.AWAITED).order_by("id"))
+
+
 def decide(row: Uncovered, fate: Fate) -> None:
-    carry_out(row, fate, by_silence=False)
-    _conclude(row.call)
+    calls.spare([side for side in sides(row) if not calls.is_uncovered(side)])
+    carry_out(sides(row)[0], fate, by_silence=False)
+    _conclude(Call.objects.get(pk=row.call_id))
 
 
 def carry_out(row: Uncovered, fate: Fate, *, by_silence: bool) -> None:
@@ -149,24 +174,29 @@ def carry_out(row: Uncovered, fate: Fate, *, by_silence: bool) -> None:
     if order is None:
         calls.spare([row])
         return
-    Edit(row, status=fate, by_silence=by_silence).save()
+    short = sides(row)
+    defaulters = [side.call.entity_id for side in short]
     about = {"number": order, "fate": fate, "system": order.sender}
     text = Phrase("For want of margin, {system} chose for order {number}: {fate}.", **about)
     if by_silence:
         text = Phrase(
             "{system} made no choice on the margin of order {number}, so art. 26.2.a applies: {fate}.", **about
         )
-    calls.tell(row, text, also=supervisors())
+    for side in short:
+        Edit(side, status=fate, by_silence=by_silence).save()
+        calls.tell(side, text, also=supervisors())
+    for call in Call.objects.filter(uncovered__in=short, status__in=UNMET).exclude(pk=row.call_id):
+        _conclude(call)
     if order.operation is None:
-        _end_outright(order, fate, text, defaulter=row.call.entity_id)
+        _end_outright(order, fate, text, defaulters=defaulters)
     elif order.operation.status == OperationStatus.PENDING:
         # Nothing has changed hands, so there is nothing to return and no difference.
         end([(order, text)], OrderStatus.CANCELLED)
     else:
-        _end_operation(order, order.operation, fate, text, defaulter=row.call.entity_id)
+        _end_operation(order, order.operation, fate, text, defaulters=defaulters)
 
 
-def _end_operation(order: Order, operation: Operation, fate: Fate, text: Phrase, *, defaulter: int) -> None:
+def _end_operation(order: Order, operation: Operation, fate: Fate, text: Phrase, *, defaulters: list[int]) -> None:
     today = state.business_date()
     done = ending_early(operation, today).save()
     tell(operation, text, before=done.before, after=done.after)
@@ -175,7 +205,7 @@ def _end_operation(order: Order, operation: Operation, fate: Fate, text: Phrase,
         return
     returns.cancel_open_orders([operation], text)
     defaults.close_out([operation], OperationStatus.DEFAULTED, today, Valuer(today))
-    execution.begin(order, [defaulter])
+    execution.begin(order, defaulters)
 
 
 def early_price(order: Order, today: date) -> Decimal:
@@ -187,7 +217,7 @@ def early_price(order: Order, today: date) -> Decimal:
     return max(rules.forward_price(order.amount, face=order.nominal * unit, **accrued), Decimal("0.01"))
 
 
-def _end_outright(order: Order, fate: Fate, text: Phrase, *, defaulter: int) -> None:
+def _end_outright(order: Order, fate: Fate, text: Phrase, *, defaulters: list[int]) -> None:
     """An accepted order's terms never change, so one that is brought forward is a new order."""
     today, early = state.business_date(), copy(order)
     early.amount, early.date, early.entered_at, early.replaces = early_price(order, today), today, clock.now(), order
@@ -195,7 +225,7 @@ def _end_outright(order: Order, fate: Fate, text: Phrase, *, defaulter: int) -> 
     if fate == Fate.TERMINATED:
         accept([early])
     else:
-        execution.begin(order, [defaulter], price=early.amount)
+        execution.begin(order, defaulters, price=early.amount)
 
 
 def lapse_unfinished() -> None:
@@ -209,6 +239,6 @@ def lapse_unfinished() -> None:
 def move_due(closed: date, later: date) -> None:
     """A day was declared closed. Its deadlines keep their hours."""
     for call in Call.objects.filter(status__in=UNMET):
-        moments = {name: timezone.localtime(getattr(call, name)) for name in ("meet_by", "report_at", "decide_by")}
+        moments = {name: timezone.localtime(getattr(call, name)) for name in DEADLINES}
         if moved := {name: clock.at(later, at.time()) for name, at in moments.items() if at.date() == closed}:
             Edit(call, **moved).save()

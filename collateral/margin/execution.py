@@ -12,7 +12,7 @@ from decimal import Decimal
 from django.db.models import Q, QuerySet
 
 from collateral.margin import calls, cover, exposures, rules
-from collateral.margin.models import PENDING, Execution, ExecutionStatus
+from collateral.margin.models import Execution, ExecutionStatus
 from dcv.actions.results import Edit
 from dcv.money import ZERO, centavos, plain
 from dcv.phrases import Phrase
@@ -80,7 +80,7 @@ def second_day(execution: Execution) -> date | None:
 
 def retained(entity_id: int) -> Decimal | None:
     """What its margin must still answer for. None while a default is not valued."""
-    owed = [execution.owed for execution in Execution.objects.filter(debtor_id=entity_id, status__in=PENDING)]
+    owed = [row.owed for row in Execution.objects.filter(debtor_id=entity_id).exclude(status=ExecutionStatus.ENDED)]
     return None if None in owed else sum(filter(None, owed), ZERO)
 
 
@@ -108,9 +108,10 @@ def execute_first() -> int:
 
 
 def execute_again() -> None:
-    """At the close."""
+    """At the close. Margin that could not be taken then, or came later, still answers for what is owed."""
     today = state.business_date()
-    for execution in _ready(Execution.objects.filter(status=ExecutionStatus.SECOND_DUE)):
+    due = Q(status=ExecutionStatus.SECOND_DUE) | Q(status=ExecutionStatus.EXHAUSTED, debtor__in=cover.holdings())
+    for execution in _ready(Execution.objects.filter(due)):
         if (day := second_day(execution)) and day <= today:
             _execute(execution, again=True)
 
@@ -139,6 +140,8 @@ def _execute(execution: Execution, *, again: bool) -> None:
                 "value": plain(value),
             }
             execution.taken.append(line)
+    if execution.status == ExecutionStatus.EXHAUSTED and not moves:
+        return
     execution.book(PostingKind.MARGIN, moves)
     execution.recovered += taken
     if claim := execution.claim:
@@ -157,7 +160,11 @@ def _lots(security: Security, held: Decimal, wanted: Decimal, valuer: Valuer, *,
     """An issue that has no price, or is being redeemed, is left."""
     if security.ended_on or valuer.price(security) is None or valuer.unit(security) is None:
         return ZERO, ZERO
-    each = valuer.value(security, Decimal(1))
+    # A coupon since the day of the default was in that day's price, and has gone to the defaulter.
+    paid = security.payments.filter(pays_on__gt=valuer.day, nominal__isnull=False)
+    coupons = sum(paid.values_list("coupon", flat=True), ZERO) / 100 * (valuer.unit(security) or ZERO)
+    if (each := valuer.value(security, Decimal(1)) - coupons) <= 0:
+        return ZERO, ZERO
     nominal = rules.whole_multiples(wanted, each=each, multiple=security.multiple, held=held, up=up)
     return nominal, centavos(nominal * each)
 

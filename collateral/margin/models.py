@@ -158,10 +158,14 @@ class Quote(models.Model):
     def value(self, nominal: Decimal) -> Decimal | None:
         return None if self.price is None or self.unit is None else nominal * self.price / 100 * self.unit
 
-    def counts(self, nominal: Decimal) -> Decimal:
+    def counts(self, nominal: Decimal, *, barred_too: bool = False) -> Decimal:
         """As posted margin."""
         value = self.value(nominal)
-        return money.ZERO if self.bar or value is None else money.centavos(value * (1 - self.haircut / 100))
+        return (
+            money.ZERO
+            if (self.bar and not barred_too) or value is None
+            else money.centavos(value * (1 - self.haircut / 100))
+        )
 
 
 class Duty(models.TextChoices):
@@ -322,9 +326,6 @@ class ExecutionStatus(models.TextChoices):
     SECOND_DUE = "second_due", _("The rest is to be paid")
     EXHAUSTED = "exhausted", _("Still owed, with no margin left")
     ENDED = "paid", pgettext_lazy("execution", "Nothing is owed")
-
-
-PENDING = (ExecutionStatus.FIRST_DUE.value, ExecutionStatus.SECOND_DUE.value)
 
 
 class Execution(Booked):

@@ -79,17 +79,19 @@ class Movement(Action):
     def prices(self) -> dict[int, Quote]:
         return quotes.standing()
 
-    def posted(self, prices: Mapping[int, Quote]) -> tuple[Decimal, Decimal]:
+    def posted(self, prices: Mapping[int, Quote], *, barred_too: bool = False) -> tuple[Decimal, Decimal]:
         """Before and after."""
         held = cover.holdings([self.actor.entity_id])[self.actor.entity_id]
         changes = {slot: change for slot, change in net(self.moves).items() if slot.bucket == Bucket.MARGIN}
         after = held | {slot: held.get(slot, ZERO) + change for slot, change in changes.items()}
-        return cover.counts(held.items(), prices), cover.counts(after.items(), prices)
+        old, new = (cover.counts(side.items(), prices, barred_too=barred_too) for side in (held, after))
+        return old, new
 
     def check(self) -> None:
         desk = Desk([])
         desk.require_hours(OrderKind.TRANSFER)
         require_open(self.holder, at="account")
+        hooks.run("BEFORE_NEW_ORDER", self.holder, desk, at="")
         if move := self.into():
             self.check_into(move, desk, "new_" if self.out() else "")
         if move := self.out():
@@ -99,7 +101,6 @@ class Movement(Action):
         """A disabled depositor still owes its margin."""
         if self.actor.entity_id in exposures.exempt():
             raise Refusal("invalid", "The central bank and the Treasury post no margin (art. 26).")
-        hooks.run("BEFORE_NEW_ORDER", self.holder, desk, at="")
         if move.source.is_cash:
             if move.source.entity_id != self.actor.entity_id:
                 hooks.run(
@@ -133,8 +134,9 @@ class Movement(Action):
         needs = [line.required for line in lines if line.entity_id == me]
         for prices, required in ((self.prices, cover.of(me).required), (now, sum(filter(None, needs), ZERO))):
             before, after = self.posted(prices)
-            # It may always swap for as much, or take back what counts for nothing and answers for no default.
-            if after >= before and (self.into() or retained == 0):
+            # It may always swap for as much. An issue that no longer counts can still be executed, so it weighs too.
+            worth_before, worth_after = self.posted(prices, barred_too=True)
+            if self.into() and after >= before and worth_after >= worth_before:
                 continue
             if retained is None or None in needs:
                 raise Refusal("no_price", "A price is missing, so what the margin must cover is not known.", at=at)

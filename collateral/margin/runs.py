@@ -26,7 +26,10 @@ def perform(run: MarginRun) -> None:
     previous, orders = quotes.last_run(), exposures.running()
     run.business_date, run.ran_at, run.last_order = state.business_date(), clock.now(), exposures.latest_order()
     if run.occasion == Occasion.BASIC and previous:
-        run.base_id, orders = previous.base_id or previous.pk, orders.filter(id__gt=previous.last_order)
+        new = orders.filter(id__gt=previous.last_order)
+        # One that stands in for another, or for part of it, cannot just be added to what was counted.
+        if not new.exclude(replaces=None, parent=None).exists():
+            run.base_id, orders = previous.base_id or previous.pk, new
     prices = quotes.current()
     lines = exposures.lines(orders, prices)
     run.operations = len({line.order_id for line in lines})

@@ -118,8 +118,7 @@ class Player:
 
     def _perform(self, step: Step) -> Refusal | None:
         if step.do == "clock.set":
-            clock.stop_at(_moment(str(step.arguments.get("time"))))
-            self.stage.catch_up()
+            self.stage.wait_until(_moment(str(step.arguments.get("time"))))
             return None
         if step.do == "day.advance":
             return self.stage.advance(Date("").parse(str(step.arguments.get("to"))))

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from django.conf import settings
@@ -106,6 +106,14 @@ class Stage:
         """Do here and now what the workers would."""
         celery.do_due_work()
         celery.called.clear()
+
+    def wait_until(self, moment: datetime) -> None:
+        """Move the clock, stopping at each deadline on the way."""
+        while (deadline := hooks.provide("next_deadline")) and deadline < moment:
+            clock.stop_at(deadline)
+            self.catch_up()
+        clock.stop_at(moment)
+        self.catch_up()
 
     def _cast(self, by: str, action: str, values: Mapping[str, object]) -> tuple[Actor, str]:
         if "." in by:

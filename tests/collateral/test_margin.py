@@ -149,7 +149,7 @@ def test_when_both_sides_are_short_the_operation_ends_once(market):
     at(market, 16)
     assert (fresh(operation).status, sorted(Uncovered.objects.values_list("status", flat=True))) == (
         "defaulted",
-        ["default", "spared"],
+        ["default", "default"],
     )
 
 
@@ -247,6 +247,7 @@ def test_a_suspended_issue_stops_counting_on_the_next_business_day(market):
     assert cover("ALFA")[1] == 4_900_000
     market.advance(TOMORROW)
     assert (cover("ALFA")[1], calls("ALFA")[-1].missing) == (0, 2_400_000)
+    market.must("ALFA", "margin.post", amount=2_400_000)
     assert market.refusal("ALFA", "margin.withdraw", security="T30", nominal=5 * M) is None
 
 
