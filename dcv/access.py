@@ -67,6 +67,7 @@ class Actor:
     operable: frozenset[int] | None = None
     sees_cash: bool = True
     is_central_bank: bool = False
+    is_restricted: bool = False
     channel: str = Channel.CONSOLE
     address: str | None = None
 

@@ -123,6 +123,28 @@ class Prose(Text):
         return "\n".join(" ".join(line.split()) for line in lines)
 
 
+class Pasted(Field[str]):
+    """Lines copied from another program, with their tabs and indents."""
+
+    widget = "textarea"
+    longest = 500_000
+
+    def read(self, given: object) -> str | None:
+        # Not stripped: a first cell may be empty.
+        return self.parse(given) if isinstance(given, str) and given.strip() else super().read(given)
+
+    def parse(self, text: str) -> str:
+        if len(text) > self.longest:
+            raise Refusal("invalid", "Use at most {longest} characters.", longest=self.longest)
+        lines = [line.rstrip() for line in text.removeprefix("\ufeff").splitlines()]
+        if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in set("".join(lines)) - {"\t"}):
+            raise Refusal("invalid", "The text has control or invisible characters. Type it again.")
+        return "\n".join(lines).rstrip()
+
+    def show(self, value: str) -> str:
+        return gettext("Lines: %(count)s") % {"count": value.count("\n") + 1}
+
+
 class Email(Text):
     widget = "email"
 
@@ -361,5 +383,37 @@ class Choice(Field[str]):
         return str(self.choices.get(value, value))
 
 
+class Several(Field[list[str]]):
+    """Any of some choices: a list, or text with commas. They are kept in the order of the choices."""
+
+    widget = "checkboxes"
+
+    def __init__(self, label: StrOrPromise, choices: Iterable[Choices], **options: Any) -> None:
+        super().__init__(label, **options)
+        self.one = Choice(label, choices)
+        self.json_schema = {"type": "array", "items": self.one.json_schema, "uniqueItems": True}
+
+    def read(self, given: object) -> list[str] | None:
+        if isinstance(given, list) and all(isinstance(item, str) for item in given):
+            given = ",".join(given)
+        return super().read(given)
+
+    def parse(self, text: str) -> list[str]:
+        given = [self.one.parse(item.strip()) for item in text.split(",")]
+        if len(set(given)) < len(given):
+            raise Refusal("invalid", "One of them is given twice.")
+        return [choice for choice in self.one.choices if choice in given]
+
+    def show(self, value: list[str]) -> str:
+        return "; ".join(map(self.one.show, value)) or "—"
+
+    def show_stored(self, stored: object) -> str:
+        return self.show(stored) if isinstance(stored, list) else super().show_stored(stored)
+
+
 class Status(Choice):
     """A choice that pages show as a badge, with an icon and its name."""
+
+    def look(self, value: str) -> str:
+        """The status whose tone and icon it takes."""
+        return value

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Choices
 from django.utils import dateformat, timezone, translation
@@ -20,10 +20,26 @@ def show_moment(moment: datetime) -> str:
     return f"{show_date(local.date())} {local:%H:%M:%S}"
 
 
+def show_minute(moment: datetime) -> str:
+    return show_moment(moment).rpartition(":")[0]
+
+
 def show_span(span: timedelta) -> str:
     """Rounded up to the minute, and never below zero."""
     hours, minutes = divmod(max(0, -(-span // timedelta(minutes=1))), 60)
+    if hours >= 48:
+        return f"{hours // 24} d {hours % 24} h"
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+class Bilingual(NamedTuple):
+    """A user's own text. Without the English, everyone reads the Spanish."""
+
+    spanish: str
+    english: str
+
+    def __str__(self) -> str:
+        return self.spanish if money.in_spanish() else self.english or self.spanish
 
 
 class Phrase:
@@ -53,6 +69,12 @@ def _store(value: object) -> Any:
             value = Phrase(str(value.label))
     if isinstance(value, Phrase):
         return value.to_json()
+    if isinstance(value, Bilingual):
+        return value._asdict()
+    if isinstance(value, list):
+        return {"list": [_store(item) for item in value]}
+    if isinstance(value, datetime):
+        return {"moment": value.isoformat()}
     if isinstance(value, Decimal):
         return {"number": money.plain(value)}
     if isinstance(value, time):
@@ -68,6 +90,12 @@ def _show(value: Any) -> str:
             return money.figure(Decimal(text), places=max(2, len(text.partition(".")[2])) if "." in text else 0)
         case {"date": text}:
             return show_date(date.fromisoformat(text))
+        case {"moment": text}:
+            return show_minute(datetime.fromisoformat(text))
+        case {"list": items}:
+            return ", ".join(map(_show, items))
+        case {"spanish": spanish, "english": english}:
+            return str(Bilingual(spanish, english))
         case {"text": _}:
             return str(Phrase.from_json(value))
     return str(value)
@@ -75,5 +103,7 @@ def _show(value: Any) -> str:
 
 def readable(value: object, longest: int = 200) -> str:
     """Anything that a caller sent, as short text that the database will take."""
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        value = ", ".join(value)
     text = str(value) if isinstance(value, str | int | Decimal | date | time) else "?"
     return "".join(letter if letter.isprintable() else "?" for letter in text[:longest])

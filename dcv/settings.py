@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "depositors",
     "settlement",
     "collateral",
+    "crisis",
 ]
 
 MIDDLEWARE = [

@@ -12,8 +12,16 @@ AT_OPEN = [
     "settlement.lending.top_ups.wake",
     "settlement.engine.runner.wake",
     "collateral.margin.enforcement.wake",
+    "crisis.drills.actions.remind",
+]
+# Before the rest of a day of return's open.
+AT_RETURN = [
+    "crisis.suspension.resuming.catch_up",
+    "collateral.margin.enforcement.restart",
+    "collateral.measures.taking.apply_due",
 ]
 AT_CLOSE = [
+    "crisis.contingency.replacing.create_outstanding",
     "settlement.lending.matching.expire",
     "settlement.money_market.returns.release_intraday",
     "dcv.celery.do_due_work",
@@ -42,6 +50,7 @@ AT_CLOSURE_DECLARED = [
 ]
 AT_CLOSURE_CANCELLED = ["settlement.money_market.life.move_back", "settlement.payments.schedule.move_back"]
 BEFORE_ACCEPTANCE = [
+    "crisis.contingency.replacing.is_no_repeat",
     "settlement.orders.controls.parties",
     "settlement.orders.controls.payer",
     "settlement.orders.controls.terms",
@@ -94,8 +103,10 @@ BEFORE_AGENCY_ENDS = [
     "settlement.orders.guards.agency_has_no_orders",
     "settlement.money_market.life.agency_has_no_operations",
 ]
-AT_FOUNDING = ["settlement.day.state.found", "collateral.margin.quotes.found"]
+AT_FOUNDING = ["settlement.day.state.found", "collateral.margin.quotes.found", "crisis.messages.drafts.found"]
 AFTER_POSTING = ["settlement.payments.batch.wake", "settlement.engine.runner.wake"]
+# Given an order and its reader. Each returns more buttons for its page.
+ORDER_OFFERS = ["crisis.contingency.pages.order_offers"]
 
 # Work that is found in the database, by name: what does it, and the seconds between sweeps.
 BACKGROUND_WORK = {
@@ -115,21 +126,38 @@ BACKGROUND_WORK = {
 # The close does this work itself before anything fails. So does the simulator, which has no workers, after each step.
 DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle", "margin"]
 WAKE_WORKERS = True
-SIMULATED_STATE = ["depositors.snapshot.read", "settlement.snapshot.read", "collateral.snapshot.read"]
+SIMULATED_STATE = [
+    "depositors.snapshot.read",
+    "settlement.snapshot.read",
+    "collateral.snapshot.read",
+    "crisis.snapshot.read",
+]
 
 # What the shared code asks of the apps.
 PROVIDERS = {
     "business_date": "settlement.day.state.business_date",
     "booking_date": "settlement.day.state.booking_date",
     "day": "settlement.day.state.current",
+    "require_service": "settlement.day.state.require_service",
+    "banner": "crisis.messages.status.banner",
     "next_deadline": "collateral.margin.enforcement.next_deadline",
     "found": "depositors.entities.founding.found",
     "credential_actor": "depositors.credentials.tokens.authenticate",
     "founders_links": "depositors.entities.founding.links",
 }
 # The lists whose rows have documents filed with them.
-CASES = ["pledges", "measures", "insolvencies", "breaches", "sanctions", "certifications"]
-APP_URLS = ["depositors.signin.urls", "settlement.urls"]
+CASES = [
+    "pledges",
+    "measures",
+    "insolvencies",
+    "breaches",
+    "sanctions",
+    "certifications",
+    "crises",
+    "meetings",
+    "drills",
+]
+APP_URLS = ["depositors.signin.urls", "settlement.urls", "crisis.urls"]
 
 # The menu: each section with its lists. A user sees those that their role may read.
 NAVIGATION = {
@@ -163,6 +191,20 @@ NAVIGATION = {
     ],
     "registry": ["accounts", "entities", "agencies", "depositories"],
     "day": ["days", "runs", "closures", "hours", "parameters"],
+    "crisis": [
+        "crisis-log",
+        "contingencies",
+        "interventions",
+        "alerts",
+        "crises",
+        "adjustments",
+        "reconciliations",
+        "meetings",
+        "bulletins",
+        "templates",
+        "contacts",
+        "drills",
+    ],
     "control": ["audit", "sent-notices", "users", "credentials"],
 }
 HOME_ACTIONS = [
@@ -178,6 +220,11 @@ HOME_ACTIONS = [
     "user.invite",
 ]
 HOME_PANELS = [
+    "crisis.suspension.pages.IN_FORCE",
+    "crisis.contingency.pages.TO_REPLACE_PANEL",
+    "crisis.governance.pages.ALERTS",
+    "crisis.governance.pages.UNFINISHED",
+    "crisis.drills.pages.TO_REPORT",
     "settlement.home.DAY",
     "settlement.home.FIGURES",
     "depositors.sanctions.pages.SANCTIONED",

@@ -1,5 +1,5 @@
 from settlement.central_bank.models import Facility
-from settlement.day.models import Closure, Day, Hours, Parameters
+from settlement.day.models import Closure, Day, Hours, Parameters, Suspension
 from settlement.ledger.models import Balance, Entry, Posting
 from settlement.lending.models import Counterparty, Enrolment, LoanDemand, LoanOffer
 from settlement.links.models import Crossing, Depository
@@ -37,4 +37,5 @@ __all__ = [
     "Proposal",
     "Run",
     "Security",
+    "Suspension",
 ]

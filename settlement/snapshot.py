@@ -40,8 +40,10 @@ def read(names: Mapping[str, Subject]) -> dict[str, str]:
 def _of_step(name: str, subject: Subject) -> dict[str, str]:
     if subject.resource == Order.resource:
         order = Order.objects.get(pk=subject.key)
-        replacement = Order.objects.filter(replaces=order).first()
-        status, operation = (replacement or order).status, order.operation if order.leg == Leg.FIRST else None
+        operation = order.operation if order.leg == Leg.FIRST else None
+        while replacement := Order.objects.filter(replaces=order).first():
+            order = replacement
+        status = order.status
     elif subject.resource == LoanDemand.resource:
         demand = LoanDemand.objects.get(pk=subject.key)
         status, operation = demand.status, demand.operation

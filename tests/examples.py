@@ -3,9 +3,11 @@
 import base64
 from datetime import time
 
-from dcv import clock
+from dcv import celery, clock
+from dcv.actions import door
 from dcv.simulator.stage import made_up_nit, person
-from tests import legal, margin
+from settlement.payments.models import Payment
+from tests import emergency, legal, margin
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, trade_terms, transfer_terms
 
@@ -313,6 +315,105 @@ EXAMPLES |= {
         margin.posted, "ALFA.maker", account="ALFA", amount=5 * M, new_security="T30", new_nominal=3 * M
     ),
     "margin.withdraw": after(margin.posted, "ALFA.maker", account="ALFA", amount=M),
+}
+
+
+def within(step, make):
+    """An example of something that a contingency or a crisis allows."""
+
+    def prepare(market):
+        found = make(market) if callable(make) else make
+        step(market)
+        return found
+
+    return prepare
+
+
+def unpaid(market):
+    """Funded, with no worker to pay it."""
+    market.issue("C31", pays=TOMORROW, holders={"ALFA": 100 * M})
+    market.advance(TOMORROW)
+    emergency.contingency(market)
+    number = market.must("DCV.maker", "cash.deposit", entity="MHCP", amount=10 * M).request_id
+    door.submit(actor=market.actor("DCV.checker"), action="request.confirm", values={"request": number})
+    celery.called.clear()
+    return "DCV.maker", {"payment": Payment.objects.get(status="due").pk, "reason": "Sin lote"}
+
+
+def coverable(market):
+    order = emergency.cancelled(market)
+    market.fund("BETA", 100 * M)
+    return order
+
+
+def restricted(market):
+    emergency.contingency(market)
+    market.must("DCV", "contingency.restrict", entity="GAMA", reason="X")
+
+
+IN_CONTINGENCY = {
+    "contingency.create_trade": (
+        "DCV.maker",
+        trade_terms(reference=None, system="MEC", their_reference="M-1", report="X"),
+    ),
+    "contingency.create_transfer": ("DCV.maker", transfer_terms(their_reference="A-1", report="X")),
+    "contingency.end": ("DCV.maker", {"treatment": "Sin novedad"}),
+    "contingency.lift_anonymity": on("order", lambda m: mm.pool_loan(m).orders.get(), "DCV.maker", reason="X"),
+    "contingency.pledge": ("DCV.maker", legal.PLEDGE | {"report": "X"}),
+    "contingency.release": on("pledge", legal.pledge, "DCV.maker", report="X"),
+    "contingency.restrict": ("DCV.maker", {"entity": "GAMA", "reason": "X"}),
+}
+IN_CRISIS = {
+    "crisis.annul": on("order", lambda m: m.waiting_trade(), "DCV.maker", ground="mutual_agreement", basis="Acta"),
+    "crisis.report_readiness": ("ALFA.maker", {"is_connected": True, "agrees": True}),
+    "reconciliation.submit": ("MEC.maker", {"system": "MEC", "trades": emergency.HEADER}),
+}
+WORDING = {"audience": "issuers", "stage": "start", "spanish": "Calma", "english": "Calm", "channels": "portal,sms"}
+SEAT = {
+    "member": "PIP",
+    "body": "legal",
+    "name": "Persona ficticia",
+    "post": "Cargo",
+    "phone": "1",
+    "email": "a@pip.example",
+}
+EXAMPLES |= {name: within(emergency.contingency, make) for name, make in IN_CONTINGENCY.items()}
+EXAMPLES |= {name: within(emergency.declare, make) for name, make in IN_CRISIS.items()}
+EXAMPLES |= {
+    "alert.escalate": on("alert", emergency.alert, "DCV.maker", reason="Empeora"),
+    "alert.raise": ("DCV.maker", emergency.ALERT),
+    "alert.stand_down": on("alert", emergency.alert, "DCV.maker", reason="Pasó"),
+    "bulletin.send": ("DCV.maker", WORDING),
+    "contact.set": ("DCV.maker", SEAT),
+    "contingency.activate": ("DCV.maker", emergency.CONTINGENCY | {"kinds": "outright,repo"}),
+    "contingency.ask_retransmission": on("order", emergency.cancelled, "DCV.maker"),
+    "contingency.cancel_order": on("order", emergency.stuck, "DCV.maker", reason="X"),
+    "contingency.carry_out": on("order", coverable, "DCV.maker", function="free_transfer", reason="X"),
+    "contingency.create_again": on("order", emergency.cancelled, "DCV.maker"),
+    "contingency.pay": unpaid,
+    "contingency.restore": after(restricted, "DCV.maker", entity="GAMA"),
+    "crisis.attach": filed("crisis", emergency.declare, "DCV.maker"),
+    "crisis.declare": ("DCV.maker", emergency.DECLARATION),
+    "crisis.decree": ("DCV.maker", emergency.DECREE),
+    "crisis.end": on("crisis", emergency.declare, "DCV.maker", return_date=FRIDAY, **emergency.CARRIED),
+    "crisis.end_by_decree": on("crisis", emergency.decree, "DCV.maker", return_date=FRIDAY, decree="D-2"),
+    "drill.attach": filed("drill", emergency.drill, "DCV.maker"),
+    "drill.attach_simulation": on("drill", emergency.held_drill, "DCV.maker", result=emergency.PRINTOUT),
+    "drill.call_off": on("drill", emergency.drill, "DCV.maker", reason="Aplazado"),
+    "drill.plan": ("DCV.maker", emergency.DRILL),
+    "drill.report": on("drill", emergency.held_drill, "DCV.maker", results="Bien"),
+    "hours.extend": ("DCV.maker", {"until": "2026-03-03 02:00", "reason": "Mensajería"}),
+    "log.write": ("DCV.maker", {"facts": "Sin enlace", "scope": "local"}),
+    "meeting.attach": filed("meeting", emergency.convened, "DCV.maker"),
+    "meeting.attend": on("meeting", emergency.convened, "DCV.maker", present=emergency.FOUR),
+    "meeting.call_off": on("meeting", emergency.convened, "DCV.maker", reason="Sin quórum"),
+    "meeting.close": on("meeting", emergency.sitting, "DCV.maker", **emergency.SIGNED),
+    "meeting.convene": ("DCV.maker", emergency.MEETING),
+    "meeting.note": on("meeting", emergency.sitting, "DCV.maker", text="Asunto", secrecy="reserved"),
+    "meeting.vote": on("meeting", emergency.sitting, "DCV.maker", motion="Moción", **emergency.CARRIED),
+    "order.retransmit": on("order", emergency.cancelled, "MEC.maker"),
+    "reconciliation.annul": on("reconciliation", emergency.unreconciled, "DCV.maker", count=1),
+    "template.set": ("DCV.maker", WORDING),
 }
 
 

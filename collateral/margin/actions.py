@@ -1,21 +1,22 @@
 """The operator's actions on margin, a system's choice, and a defaulter's payment (DFV-56 art. 10.10 and 26)."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from copy import copy
 from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from collateral.margin import calls, enforcement, exposures, quotes
+from collateral.margin import calls, enforcement, exposures, quotes, runs
 from collateral.margin.models import (
     Adhesion,
     Execution,
     ExecutionStatus,
     Fate,
     Haircut,
-    MarginRun,
     Occasion,
     Policy,
     Uncovered,
@@ -25,7 +26,7 @@ from dcv.access import CENTRAL_BANK, HOLDERS, Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Effect, Fact, created
 from dcv.fields import Choice, Code, Figure, Flag, Money, Number, Percent, Text, Time
-from dcv.phrases import Phrase
+from dcv.phrases import Phrase, show_minute
 from dcv.refusals import Refusal
 from dcv.subjects import Subject
 from depositors.accounts.models import Account
@@ -37,10 +38,12 @@ from settlement.day import state
 from settlement.ledger import effects, posting
 from settlement.ledger.models import PostingKind
 from settlement.ledger.moves import Move, Slot
+from settlement.money_market import defaults
 from settlement.money_market.agreements import ending_early
 from settlement.money_market.models import OperationStatus
 from settlement.orders.intake import Desk
 from settlement.orders.models import OrderKind
+from settlement.prices.valuation import Valuer
 from settlement.securities.lookup import live_security
 from settlement.securities.models import Security
 
@@ -108,6 +111,10 @@ class EndAdhesion(OnSystem):
         return Edit(adhesion, ended_on=state.booking_date()).save()
 
 
+# A haircut this many times the last is more likely a slip of the decimal mark.
+STARTLING = 3
+
+
 @register
 class PublishHaircut(Action):
     name = "haircut.publish"
@@ -134,14 +141,17 @@ class PublishHaircut(Action):
     def figures(self) -> list[Fact]:
         proposal, show = quotes.proposals([self.security.pk])[self.security.pk], Percent("").show
         return [
-            Fact(gettext("Published now"), show(self.before.percent) if self.before else "—"),
+            Fact(gettext("Haircut in force"), show(self.before.percent) if self.before else "—"),
             Fact(gettext("Proposed from its prices"), show(proposal.haircut) if proposal else "—"),
         ]
 
     def warnings(self) -> list[str]:
         proposal = quotes.proposals([self.security.pk])[self.security.pk]
         is_low = proposal is not None and self.haircut < proposal.haircut
-        return [gettext("It is below what the issue's prices propose.")] * is_low
+        found = [gettext("It is below what the issue's prices propose.")] * is_low
+        if self.haircut > STARTLING * max(self.before.percent if self.before else 5, 1):
+            found.append(gettext("It is much higher than is usual for this issue. Check the decimal mark."))
+        return found
 
     def run(self) -> Done:
         before = {"haircut": Phrase("{amount}", amount=self.before.percent).to_json()} if self.before else {}
@@ -189,6 +199,8 @@ class SetPolicy(Action):
 
     def check(self) -> None:
         new = dict(Policy.objects.values(*self.fields).get()) | self.edit().new
+        if not self.edit().foresee().after:
+            raise Refusal("invalid", "This would change nothing.")
         hours: list[Any] = [new[key] for key in ("calls_at", "warning_at", "report_at", "decision_at")]
         if hours != sorted(set(hours)):
             raise Refusal("invalid", "Each of the four hours must come after the one before.")
@@ -211,15 +223,17 @@ class Run(Action):
     help = _("At the latest prices and haircuts. It also runs by itself each morning.")
     who = makers(Kind.OPERATOR)
 
+    def check(self) -> None:
+        state.require_service()
+
     def run(self) -> Done:
-        waiting = MarginRun.objects.filter(ran_at=None).first()
-        run = waiting or MarginRun.objects.create(occasion=Occasion.ASKED, business_date=state.business_date())
+        run = runs.ask(Occasion.ASKED)
         enforcement.wake()
         return Done(run.as_subject)
 
 
 class Option(models.TextChoices):
-    TERMINATION = Fate.TERMINATED.value, _("Early termination")
+    TERMINATION = Fate.TERMINATED.value, pgettext_lazy("margin", "Early termination")
     DEFAULT = Fate.DEFAULTED.value, _("Default")
 
 
@@ -227,7 +241,7 @@ class Option(models.TextChoices):
 class Decide(Action):
     name = "margin.decide"
     title = _("Choose what becomes of it")
-    sentence = _("For want of margin, end order {order} by: {choice}")
+    sentence = _("{choice} of order {order}, for want of margin")
     help = _("Art. 26.2.a. Early termination settles today. After a default, each party keeps what it has.")
     who = makers(*MARKETS, CENTRAL_BANK)
     batched = True
@@ -243,6 +257,7 @@ class Decide(Action):
 
     def check(self) -> None:
         row, today = self.row, state.current()
+        state.require_service(today)
         if row.by_silence or (row.status == Fate.AWAITED and row.call.decide_by <= clock.now()):
             raise Refusal("too_late", "The time to choose has passed.", at="order")
         is_running = enforcement.can_be_ended(today.date).filter(pk=self.number).exists()
@@ -254,12 +269,24 @@ class Decide(Action):
     def figures(self) -> list[Fact]:
         row, today = self.row, state.business_date()
         found = [Fact(gettext("Short of margin"), row.call.entity.name, money.pesos(row.gap))]
+        found.append(Fact(gettext("Confirm by"), show_minute(row.call.decide_by)))
         if (operation := row.order.operation) is None:
             return [*found, Fact.pesos(gettext("Amount, as of today"), enforcement.early_price(row.order, today))]
         if operation.status != OperationStatus.OPEN or operation.return_date <= today:
             return found
         terms: dict[str, Any] = ending_early(operation, today).new
-        return [*found, Fact.pesos(gettext("Amount, as of today"), terms["final_amount"] or terms["fee"])]
+        found.append(Fact.pesos(gettext("Amount, as of today"), terms["final_amount"] or terms["fee"]))
+        if self.choice == Fate.DEFAULTED:
+            vars(early := copy(operation)).update(terms)
+            with suppress(Refusal):
+                owed = defaults.difference_of(early, Valuer(today))
+                label = (
+                    gettext("Difference that the seller would owe")
+                    if owed > 0
+                    else gettext("Difference that the buyer would owe")
+                )
+                found.append(Fact.pesos(label, abs(owed)))
+        return found
 
     def run(self) -> Done:
         enforcement.decide(self.row, Fate(self.choice))

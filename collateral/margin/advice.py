@@ -41,7 +41,8 @@ def suggest(standing: Cover, prices: Mapping[int, Quote], reader: Actor) -> tupl
         return Suggestion(pool, nominal := max(nominal, pool.security.minimum), quote.counts(nominal))
 
     if alone := [one for pool in pools if (one := fill(pool, standing.missing)).counts >= standing.missing]:
-        return alone[:CHOICES], True
+        first_of_each = {one.pool.security.pk: one for one in reversed(alone)}.values()
+        return [one for one in alone if one in first_of_each][:CHOICES], True
     together, wanted = [], standing.missing
     for pool in pools:
         if wanted > 0:

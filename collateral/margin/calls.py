@@ -60,7 +60,7 @@ def is_uncovered(row: Uncovered) -> bool:
         if line.entity_id == call.entity_id and line.required:
             needs[line.order_id] += line.required
     posted = cover.counts(cover.holdings([call.entity_id])[call.entity_id].items(), prices)
-    return row.order_id in _gaps(needs, max(ZERO, min(call.required, sum(needs.values(), ZERO)) - posted))
+    return row.order_id in _gaps(needs, max(ZERO, min(call.missing, sum(needs.values(), ZERO) - posted)))
 
 
 def end(call: Call, status: CallStatus, text: Phrase) -> None:
@@ -75,26 +75,31 @@ def spare(rows: Sequence[Uncovered]) -> None:
         tell(row, Phrase("Order {number} no longer awaits a choice on its margin.", number=row.order_id))
 
 
-def review(standing: Cover, run: MarginRun) -> Decimal:
-    """Ends the calls that are met. Returns the highest level that the others still ask for."""
+def review(standing: Cover, run: MarginRun, *, added: Decimal = ZERO) -> Decimal:
+    """Ends the calls that are met, and returns the most that another still asks for.
+
+    A call never grows unannounced: posting what it asked for meets it, whatever prices have done since.
+    """
     highest = ZERO
     for call in unmet(standing.entity_id):
-        wanted = level(call, run)
-        Edit(call, missing=max(ZERO, wanted - standing.posted)).save()
+        Edit(call, missing=max(ZERO, min(call.missing - added, level(call, run) - standing.posted))).save()
         if not call.missing:
             end(call, CallStatus.MET, Phrase("Margin call {number} is met.", number=call))
             continue
-        highest = max(highest, wanted)
+        highest = max(highest, call.missing)
         if call.status == CallStatus.REPORTED:
-            spare(list(call.uncovered.filter(status=Fate.AWAITED).exclude(order__in=gaps(call, run))))
+            left, awaited = gaps(call, run), call.uncovered.filter(status=Fate.AWAITED)
+            spare(list(awaited.exclude(order__in=left)))
+            for row in awaited:
+                Edit(row, gap=left[row.order_id]).save()
     return highest
 
 
-def after_movement(entity_id: int) -> Cover:
-    """Its posted margin has changed."""
+def after_movement(entity_id: int, *, added: Decimal = ZERO) -> Cover:
+    """Its posted margin has changed, and counts for `added` more."""
     standing = cover.recount(entity_id, quotes.standing())
     if run := quotes.last_run():
-        review(standing, run)
+        review(standing, run, added=added)
     return standing
 
 
@@ -112,7 +117,7 @@ def deadlines(run: MarginRun) -> rules.Deadlines:
 
 def issue(standing: Cover, run: MarginRun, held: cover.Holdings, *, when: rules.Deadlines) -> None:
     """Call for what no earlier call asks. One that has as long to run, or longer, is raised instead."""
-    if standing.required <= max(standing.posted, review(standing, run)):
+    if standing.missing <= review(standing, run):
         return
     by_asset: dict[str, Decimal] = defaultdict(Decimal)
     for slot, amount in held.items():

@@ -6,7 +6,7 @@ from typing import Any
 
 import django_filters
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 
 from collateral.margin import enforcement, execution
@@ -67,7 +67,7 @@ class UncoveredOperations(Listing):
     def offers(self, row: Uncovered) -> list[Offer]:
         if row.status != Fate.AWAITED or row.order.sender_id != self.actor.entity_id:
             return []
-        labels = {Fate.TERMINATED: gettext("End it early"), Fate.DEFAULTED: gettext("Declare the default")}
+        labels = {Fate.TERMINATED: pgettext("margin", "End it early"), Fate.DEFAULTED: gettext("Declare the default")}
         return [
             Offer("margin.decide", {"order": row.order_id, "choice": f.value}, label) for f, label in labels.items()
         ]

@@ -1,6 +1,7 @@
 """The timetable of a call that is not met, and what becomes of its operations (DFV-56 art. 26.2.a)."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from copy import copy
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -15,6 +16,7 @@ from dcv.actions.results import Edit
 from dcv.money import ZERO
 from dcv.phrases import Phrase
 from dcv.subjects import Subject
+from depositors.entities.lookup import operator_id
 from depositors.entities.models import Entity
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify, supervisors
@@ -38,6 +40,10 @@ TOLERATED = timedelta(minutes=5)
 
 def wake() -> None:
     celery.wake("margin")
+
+
+def overseers() -> list[int]:
+    return [operator_id(), *supervisors()]
 
 
 def do_due() -> int:
@@ -97,7 +103,7 @@ def _warn(call: Call) -> None:
         hour=report.time(),
         date=report.date(),
     )
-    calls.tell(call, text, also=supervisors())
+    calls.tell(call, text, also=overseers())
 
 
 def can_be_ended(today: date) -> QuerySet[Order]:
@@ -122,14 +128,14 @@ def _report(call: Call, run: MarginRun) -> None:
         )
         open_case(call.entity, Obligation.MARGIN, facts, on=today, system=system, orders=orders)
         text = Phrase(
-            "{code} has left operations without margin: {count}. {system} chooses their early termination or default "
-            "by {hour}.",
+            "Operations that {code} has left without margin: {count}. {system} chooses their early termination or "
+            "default by {hour}.",
             code=call.entity,
             count=len(orders),
             system=system,
             hour=timezone.localtime(call.decide_by).time(),
         )
-        notify([Letter([system.pk, *supervisors()], Topic.MARGIN, text, Subject(Uncovered.resource, ""))])
+        notify([Letter([system.pk, *overseers()], Topic.MARGIN, text, Subject(Uncovered.resource, ""))])
 
 
 def silent_choice(order: Order) -> Fate:
@@ -184,9 +190,12 @@ def carry_out(row: Uncovered, fate: Fate, *, by_silence: bool) -> None:
         )
     for side in short:
         Edit(side, status=fate, by_silence=by_silence).save()
-        calls.tell(side, text, also=supervisors())
+        calls.tell(side, text, also=overseers())
     for call in Call.objects.filter(uncovered__in=short, status__in=UNMET).exclude(pk=row.call_id):
         _conclude(call)
+    # So that nobody goes on being called for what has just ended.
+    runs.ask(Occasion.DEADLINE)
+    wake()
     if order.operation is None:
         _end_outright(order, fate, text, defaulters=defaulters)
     elif order.operation.status == OperationStatus.PENDING:
@@ -242,3 +251,20 @@ def move_due(closed: date, later: date) -> None:
         moments = {name: timezone.localtime(getattr(call, name)) for name in DEADLINES}
         if moved := {name: clock.at(later, at.time()) for name, at in moments.items() if at.date() == closed}:
             Edit(call, **moved).save()
+
+
+def _put_off(call: Call, later: Mapping[str, datetime]) -> None:
+    ahead = DEADLINES[UNMET.index(call.status) :]
+    Edit(call, **{name: max(getattr(call, name), later[name]) for name in ahead}).save()
+
+
+def restart() -> None:
+    """On a day of return, what is left of each call takes that day's timetable (annex 2, B.1.6)."""
+    later = calls.deadlines(MarginRun(occasion=Occasion.MORNING))._asdict()
+    for call in Call.objects.filter(status__in=UNMET).order_by("id"):
+        _put_off(call, later)
+
+
+def follow_close(was: datetime, now: datetime) -> None:
+    """The basic margin is due by the close, however late that comes."""
+    Call.objects.filter(status=CallStatus.CALLED, meet_by=was).update(meet_by=now)

@@ -185,6 +185,7 @@ def claims_paid(orders: Sequence[Order]) -> None:
         for execution in Execution.objects.filter(claim__in=paid).exclude(status=ExecutionStatus.ENDED):
             amount = _cost(execution) or ZERO
             Edit(execution, status=ExecutionStatus.ENDED, amount=amount, paid=amount - execution.recovered).save()
+            calls.tell(execution, Phrase("What was owed on order {number} is paid.", number=execution.order_id))
 
 
 def entity_is_in_none(entity: Entity) -> None:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F, Max, Q, QuerySet
+from django.db.models import Max, Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from collateral.margin import rules
 from collateral.margin.models import Adhesion, Duty, Line, Quote
@@ -15,8 +16,7 @@ from depositors.entities.models import Entity
 from settlement.money_market.models import LIVE, REPOS, DebtStatus, OwedCoupon
 from settlement.orders.models import Leg, Order, OrderKind, OrderStatus
 
-# Beyond T+0, or brought forward by a missed call.
-FORWARD = Q(kind=OrderKind.OUTRIGHT) & (Q(date__gt=F("accepted_at__date")) | Q(replaces__isnull=False))
+FORWARD = Q(kind=OrderKind.OUTRIGHT, is_forward=True)
 STARTS_OPERATION = Q(leg=Leg.FIRST, operation__security__isnull=False, operation__cleared=False)
 SIDES = ("id", "deliverer_id", "receiver_id", "from_account_id", "to_account_id")
 TERMS = ("kind", "unblocked", "security_id", "nominal", "final_amount", "fee", "collateral_id", "collateral_nominal")
@@ -30,9 +30,11 @@ def margined() -> QuerySet[Order]:
     """Forward outrights and first legs, whatever has become of them."""
     sent = Q(pk__in=[])
     for adhesion in Adhesion.objects.all():
-        until = Q() if adhesion.last_order is None else Q(id__lte=adhesion.last_order) | Q(replaces__isnull=False)
-        sent |= Q(sender=adhesion.system_id, id__gt=adhesion.after_order) & until
-    return Order.objects.filter(sent, FORWARD | STARTS_OPERATION)
+        until = Q() if adhesion.last_order is None else Q(first_id__lte=adhesion.last_order)
+        sent |= Q(sender=adhesion.system_id, first_id__gt=adhesion.after_order) & until
+    # One that stands in for another is margined if that one was.
+    orders = Order.objects.alias(first_id=Coalesce("replaces_id", "id")).filter(must_be_replaced=False)
+    return orders.filter(sent, FORWARD | STARTS_OPERATION)
 
 
 def running() -> QuerySet[Order]:

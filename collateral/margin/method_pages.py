@@ -116,7 +116,7 @@ class Haircuts(Listing):
 
     def offers(self, row: Any) -> list[Offer]:
         offers = [Offer("haircut.publish", {"security": row.code})]
-        if row.proposal and row.proposal.haircut != getattr(row.haircut, "percent", None):
+        if row.proposal and row.proposal.haircut not in (0, getattr(row.haircut, "percent", None)):
             terms = {"security": row.code, "haircut": row.proposal.haircut}
             offers.insert(0, Offer("haircut.publish", terms, gettext("Publish the proposal")))
         return offers

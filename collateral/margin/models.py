@@ -241,6 +241,8 @@ class CallStatus(models.TextChoices):
     LAPSED = "lapsed", pgettext_lazy("call", "Lapsed")
 
 
+# The actions by which a depositor changes what it has posted.
+MOVEMENTS = ("margin.post", "margin.withdraw", "margin.substitute")
 UNMET = (CallStatus.CALLED.value, CallStatus.WARNED.value, CallStatus.REPORTED.value)
 
 

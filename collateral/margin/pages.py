@@ -12,9 +12,11 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from collateral.margin import advice, calls, cover, execution, exposures, quotes
-from collateral.margin.models import UNMET, Call, CallStatus, Cover, Duty, Line, MarginRun, Quote
+from collateral.margin.models import MOVEMENTS, UNMET, Call, CallStatus, Cover, Duty, Line, MarginRun, Quote
 from dcv import clock, money
 from dcv.access import HOLDERS, OVERSEERS, Actor, Role, readers, who
+from dcv.actions.models import RequestStatus
+from dcv.actions.queries import visible
 from dcv.fields import (
     AccountCode,
     Amount,
@@ -63,7 +65,8 @@ def next_step(call: Call) -> str:
         moment.astimezone(clock.BOGOTA),
         gettext("Time left: %(time)s.") % {"time": show_span(moment - clock.now())},
     )
-    return f"{text % {'when': f'{local:%H:%M}, {show_date(local.date())}'}} {left}"
+    when = gettext("%(hour)s on %(date)s") % {"hour": f"{local:%H:%M}", "date": show_date(local.date())}
+    return f"{text % {'when': when}} {left}"
 
 
 def posted_rows(held: Sequence[tuple[Quote | None, Decimal]]) -> list[dict[str, Any]]:
@@ -161,6 +164,9 @@ class Covers(Listing):
             "standing": Standing(row.status),
             "calls": [(call, next_step(call)) for call in unmet],
             "time_left": show_span(unmet[0].next_deadline - clock.now()) if unmet else "",
+            "pending": visible(self.actor)
+            .filter(entity=row.entity_id, status=RequestStatus.PENDING, action__in=MOVEMENTS)
+            .order_by("id"),
             "retained": retained,
             "free": max(ZERO, row.spare - (retained or ZERO)),
             "posted": posted_rows([(prices.get(slot.security_id or 0), amount) for slot, amount in held.items()]),
@@ -203,7 +209,7 @@ class Calls(Listing):
     columns = (
         Column("number", Number(_("No.")), "id", sort="id"),
         Column("entity", Code(_("Depositor")), "entity.code", sort="entity__code"),
-        Column("issued_at", Moment(_("Issued")), sort="id", wrap=True),
+        Column("issued_at", Moment(pgettext_lazy("call", "Issued")), sort="id", wrap=True),
         Column("run", Number(_("Margin run")), "run_id", page=False),
         Column("required", Money(_("Required")), page=False),
         Column("posted", Money(_("Posted")), page=False),

@@ -141,13 +141,20 @@ class Movement(Action):
             if retained is None or None in needs:
                 raise Refusal("no_price", "A price is missing, so what the margin must cover is not known.", at=at)
             if after < required + retained:
-                spare = max(ZERO, before - required - retained)
-                raise Refusal("insufficient_collateral", "Only $ {amount} of the margin is free.", at=at, amount=spare)
+                raise Refusal(
+                    "insufficient_collateral",
+                    "The margin must cover $ {needed} at the latest prices, and would count for $ {left}.",
+                    at=at,
+                    needed=required + retained,
+                    left=after,
+                )
 
     def effects(self, reader: Actor) -> list[Effect]:
         return effects.of(self.moves, reader)
 
     def figures(self) -> list[Fact]:
+        if move := self.out():
+            self.check_out(move)
         required, (before, after) = cover.of(self.actor.entity_id).required, self.posted(self.prices)
         return [
             Fact(gettext("Required"), money.pesos(required)),
@@ -161,9 +168,13 @@ class Movement(Action):
 
     def warnings(self) -> list[str]:
         move = self.into()
-        if move is None or move.source.is_cash:
+        if move is None:
             return []
-        found, free = [], move.source
+        standing, free = cover.of(self.actor.entity_id), move.source
+        is_spare = bool(standing.required) and not standing.missing and not self.out()
+        found = [gettext("What is posted already covers what is required.")] * is_spare
+        if free.is_cash:
+            return found
         if 0 <= posting.balances([free])[free] - move.amount < owed_from([self.holder.pk])[free]:
             found.append(gettext("What is left will not cover the deliveries that were already accepted."))
         if (quote := self.prices.get(free.security_id or 0)) and quote.bar:
@@ -174,9 +185,9 @@ class Movement(Action):
 
     def run(self) -> Done:
         me = self.actor.entity_id
-        before = cover.of(me).posted
+        before, (old, new) = cover.of(me).posted, self.posted(self.prices)
         posting.post([posting.Draft(kind=PostingKind.MARGIN, moves=self.moves, request_id=self.request_id)])
-        standing = calls.after_movement(me)
+        standing = calls.after_movement(me, added=max(ZERO, new - old))
         return Done(
             standing.as_subject, (me,), {"posted": money.plain(before)}, {"posted": money.plain(standing.posted)}
         )
@@ -218,6 +229,16 @@ class Withdraw(Simple):
     sentence = _("Withdraw {amount} in cash from margin")
     in_securities = _("Withdraw {nominal} of {security} from margin")
     help = _("Art. 26.1.h. Only what exceeds the requirement, and what any default has left owing.")
+
+    @classmethod
+    def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
+        if not actor.sees_cash:
+            return {}
+        held, text = cover.holdings([actor.entity_id])[actor.entity_id], gettext("Posted: %(what)s")
+        names = effects.names([slot for slot in held if not slot.is_cash])
+        securities = "; ".join(f"{name}: {Amount('').show(held[slot])}" for slot, name in names.items())
+        cash = money.pesos(held.get(cover.cash_slot(actor.entity_id), ZERO))
+        return {"amount": text % {"what": cash}, "security": securities}
 
     def out(self) -> Move:
         source, target, amount = self.asset()

@@ -89,8 +89,15 @@ def _alert(run: MarginRun, doubtful: Sequence[Quote]) -> None:
     )
 
 
+def ask(occasion: Occasion) -> MarginRun:
+    """For the workers to perform. One that is already waiting serves."""
+    waiting = MarginRun.objects.filter(ran_at=None).first()
+    return waiting or MarginRun.objects.create(occasion=occasion, business_date=state.business_date())
+
+
 def _due() -> MarginRun | None:
-    today = state.current()
+    if (today := state.current()).is_suspended:
+        return None
     if asked := MarginRun.objects.filter(ran_at=None).order_by("id").first():
         return asked
     if (
@@ -116,7 +123,8 @@ def run_due() -> int:
 
 def _has_new_trades() -> bool:
     previous = quotes.last_run()
-    return exposures.running().filter(id__gt=previous.last_order if previous else 0).exists()
+    new = exposures.running().filter(id__gt=previous.last_order if previous else 0)
+    return new.exists() and not state.current().is_suspended
 
 
 def run_for_new_trades() -> int:

@@ -68,4 +68,8 @@ def propose(moves: Sequence[tuple[date, Decimal]], *, decay: Decimal, confidence
     # No factor would have stretched a bound of zero, which follows a price that had never moved.
     ratios = sorted((abs(day.move) / day.bound for day in days if day.bound), reverse=True)
     factor = max([Decimal(1), *ratios[allowed : allowed + 1]])
+    if variance:
+        # One jump after a calm spell would otherwise multiply a haircut far past anything that the price has done.
+        largest = max(abs(move) for _, move in moves)
+        factor = min(factor, max(Decimal(1), largest / (quantile * variance.sqrt())))
     return Proposal(variance.sqrt(), quantile * variance.sqrt(), factor, days, allowed)

@@ -25,6 +25,7 @@ from depositors.accounts.lookup import account_named, require_open
 from depositors.accounts.models import Account
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
+from settlement.day import state
 from settlement.ledger import effects
 from settlement.ledger.models import Bucket, Posting, PostingKind
 from settlement.ledger.moves import Move, Slot
@@ -190,6 +191,7 @@ class Transfer(Ordered):
         return [Move(hold.slot, Slot.of(self.receiver, hold.security_id), part) for hold, part in self.parts]
 
     def check(self) -> None:
+        state.require_service()
         super().check()
         require_open(self.receiver, at="to")
         if self.receiver.document == self.measure.document:
@@ -266,6 +268,7 @@ class Remit(OnMeasure, WithAttachment):
         return Move(held, outside, self.amount)
 
     def check(self) -> None:
+        state.require_service()
         if not self.measure.unremitted:
             raise Refusal("insufficient_balance", "The measure has no cash to remit.", at="amount")
         if self.amount > (left := self.measure.unremitted):

@@ -141,6 +141,8 @@ def plan(measure: Measure) -> Plan:
 
 
 def must_wait(measure: Measure) -> bool:
-    """Art. 13: while an accepted delivery is due today, until the close."""
+    """Art. 13: while an accepted delivery is due today, until the close. Art. 12: in a crisis, until its return."""
     today = state.current()
+    if today.is_suspended:
+        return True
     return today.is_open and bool(owed_from(set(measure.accounts().values_list("pk", flat=True)), due_by=today.date))

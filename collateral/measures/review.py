@@ -49,7 +49,9 @@ def _origin(taking: Taking) -> str:
 def figures(plan: Plan) -> list[Fact]:
     measure = plan.measure
     when = Fact(gettext("It is applied"), gettext("As soon as it is confirmed"))
-    if planning.must_wait(measure):
+    if state.current().is_suspended:
+        when = Fact(gettext("It is applied"), gettext("As the day of return from the crisis opens"))
+    elif planning.must_wait(measure):
         note = gettext("An accepted delivery is due today (art. 13). What follows is as the balances stand now.")
         when = Fact(gettext("It is applied"), gettext("At the close"), note)
     found = [when]

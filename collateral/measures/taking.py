@@ -103,7 +103,9 @@ def apply(measure: Measure, *, request_id: int | None = None) -> None:
 
 
 def apply_unless_waiting(measure: Measure, *, request_id: int | None) -> None:
-    if planning.must_wait(measure):
+    if state.current().is_suspended:
+        tell(measure, Phrase("Measure {number} waits for the day of return from the crisis.", number=measure))
+    elif planning.must_wait(measure):
         text = Phrase(
             "Measure {number} waits for the close, because an accepted delivery is due today.", number=measure
         )

@@ -2,62 +2,19 @@ import datetime
 from decimal import Decimal
 
 import django.contrib.postgres.fields
+import django.db.models.deletion
 from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
     initial = True
 
-    dependencies = []
+    dependencies = [
+        ("depositors", "0001_initial"),
+        ("settlement", "0001_initial"),
+    ]
 
     operations = [
-        migrations.CreateModel(
-            name="Adhesion",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("agreement", models.CharField(verbose_name="Agreement")),
-                ("since", models.DateField(verbose_name="Since")),
-                ("ended_on", models.DateField(null=True, verbose_name="Ended on")),
-                ("after_order", models.BigIntegerField()),
-                ("last_order", models.BigIntegerField(null=True)),
-            ],
-            options={
-                "default_permissions": (),
-            },
-        ),
-        migrations.CreateModel(
-            name="Call",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("called", "To be met"),
-                            ("warned", "Missed, with a warning"),
-                            ("reported", "Reported to the system"),
-                            ("met", "Met"),
-                            ("enforced", "Its operations were ended"),
-                            ("lapsed", "Lapsed"),
-                        ],
-                        default="called",
-                        verbose_name="Status",
-                    ),
-                ),
-                ("required", models.DecimalField(decimal_places=2, max_digits=22)),
-                ("posted", models.DecimalField(decimal_places=2, max_digits=22)),
-                ("holdings", models.JSONField()),
-                ("missing", models.DecimalField(decimal_places=2, max_digits=22)),
-                ("issued_at", models.DateTimeField()),
-                ("meet_by", models.DateTimeField()),
-                ("report_at", models.DateTimeField()),
-                ("decide_by", models.DateTimeField()),
-                ("ended_at", models.DateTimeField(null=True)),
-            ],
-            options={
-                "default_permissions": (),
-            },
-        ),
         migrations.CreateModel(
             name="Cover",
             fields=[
@@ -65,68 +22,14 @@ class Migration(migrations.Migration):
                 ("required", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Required")),
                 ("posted", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Posted")),
                 ("unvalued", models.IntegerField(default=0)),
-            ],
-            options={
-                "default_permissions": (),
-            },
-        ),
-        migrations.CreateModel(
-            name="Execution",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "postings",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.BigIntegerField(), default=list, size=None
+                    "entity",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
                     ),
                 ),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("first_due", "Margin to be executed"),
-                            ("second_due", "The rest is to be paid"),
-                            ("exhausted", "Still owed, with no margin left"),
-                            ("paid", "Nothing is owed"),
-                        ],
-                        default="first_due",
-                        verbose_name="Status",
-                    ),
-                ),
-                ("price", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
-                ("defaulted_on", models.DateField()),
-                ("amount", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
-                ("recovered", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
-                ("paid", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
-                ("executed_on", models.DateField(null=True)),
-                ("taken", models.JSONField(default=list)),
             ],
             options={
-                "default_permissions": (),
-            },
-        ),
-        migrations.CreateModel(
-            name="Haircut",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("percent", models.DecimalField(decimal_places=6, max_digits=9)),
-                ("published_at", models.DateTimeField()),
-            ],
-            options={
-                "default_permissions": (),
-            },
-        ),
-        migrations.CreateModel(
-            name="Hold",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("taken_on", models.DateField()),
-                ("taken", models.DecimalField(decimal_places=2, max_digits=22)),
-                ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
-                ("worth", models.DecimalField(decimal_places=12, max_digits=24)),
-            ],
-            options={
-                "ordering": ("id",),
                 "default_permissions": (),
             },
         ),
@@ -176,29 +79,26 @@ class Migration(migrations.Migration):
                 ("document_number", models.CharField(verbose_name="Document number")),
                 ("reported_on", models.DateField(null=True, verbose_name="Reported on")),
                 ("ended_on", models.DateField(null=True, verbose_name="Ended on")),
-            ],
-            options={
-                "default_permissions": (),
-            },
-        ),
-        migrations.CreateModel(
-            name="Line",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "duty",
-                    models.CharField(
-                        choices=[
-                            ("pays", "Will pay"),
-                            ("delivers", "Will deliver"),
-                            ("holds", "Holds them immobilised"),
-                        ]
+                    "entity",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                        verbose_name="Depositor",
                     ),
                 ),
-                ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
-                ("cash", models.DecimalField(decimal_places=2, max_digits=22)),
-                ("backing_nominal", models.DecimalField(decimal_places=2, max_digits=22)),
-                ("required", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                (
+                    "exclusion",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.sanction",
+                    ),
+                ),
             ],
             options={
                 "default_permissions": (),
@@ -210,6 +110,12 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("pledged", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
                 ("nominal", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.security"
+                    ),
+                ),
             ],
             options={
                 "ordering": ("id",),
@@ -238,6 +144,138 @@ class Migration(migrations.Migration):
                 ("operations", models.IntegerField(default=0)),
                 ("unvalued", models.IntegerField(default=0)),
                 ("required", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                (
+                    "base",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="additions",
+                        to="collateral.marginrun",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Line",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "duty",
+                    models.CharField(
+                        choices=[
+                            ("pays", "Will pay"),
+                            ("delivers", "Will deliver"),
+                            ("holds", "Holds them immobilised"),
+                        ]
+                    ),
+                ),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("cash", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("backing_nominal", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("required", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.account",
+                    ),
+                ),
+                (
+                    "backing",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.security",
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                    ),
+                ),
+                (
+                    "order",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.order",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.security",
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="lines",
+                        to="collateral.marginrun",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Call",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("called", "To be met"),
+                            ("warned", "Missed, with a warning"),
+                            ("reported", "Reported to the system"),
+                            ("met", "Met"),
+                            ("enforced", "Its operations were ended"),
+                            ("lapsed", "Lapsed"),
+                        ],
+                        default="called",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("required", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("posted", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("holdings", models.JSONField()),
+                ("missing", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("issued_at", models.DateTimeField()),
+                ("meet_by", models.DateTimeField()),
+                ("report_at", models.DateTimeField()),
+                ("decide_by", models.DateTimeField()),
+                ("ended_at", models.DateTimeField(null=True)),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="calls", to="collateral.marginrun"
+                    ),
+                ),
             ],
             options={
                 "default_permissions": (),
@@ -312,8 +350,78 @@ class Migration(migrations.Migration):
                 ("remitted", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Remitted")),
                 ("replied_on", models.DateField(null=True, verbose_name="Replied on")),
                 ("ended_on", models.DateField(null=True, verbose_name="Ended on")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.account",
+                        verbose_name="Account",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.security",
+                        verbose_name="Issue",
+                    ),
+                ),
             ],
             options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Hold",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("taken_on", models.DateField()),
+                ("taken", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("worth", models.DecimalField(decimal_places=12, max_digits=24)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.account"
+                    ),
+                ),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.security"
+                    ),
+                ),
+                (
+                    "lot",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="holds",
+                        to="collateral.lot",
+                    ),
+                ),
+                (
+                    "measure",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="holds", to="collateral.measure"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ("id",),
                 "default_permissions": (),
             },
         ),
@@ -323,6 +431,27 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
                 ("amount", models.DecimalField(decimal_places=2, max_digits=22)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.account",
+                    ),
+                ),
+                (
+                    "measure",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="proceeds", to="collateral.measure"
+                    ),
+                ),
+                (
+                    "payment",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.payment"
+                    ),
+                ),
             ],
             options={
                 "abstract": False,
@@ -365,10 +494,57 @@ class Migration(migrations.Migration):
                 ("ended_on", models.DateField(null=True, verbose_name="Ended on")),
                 ("proposed_action", models.CharField(blank=True)),
                 ("proposed_terms", models.JSONField(default=dict)),
+                (
+                    "from_account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.account",
+                        verbose_name="Grantor",
+                    ),
+                ),
+                (
+                    "grantor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "proposer",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                    ),
+                ),
+                (
+                    "secured",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "to_account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.account",
+                        verbose_name="Secured party",
+                    ),
+                ),
             ],
             options={
                 "default_permissions": (),
             },
+        ),
+        migrations.AddField(
+            model_name="lot",
+            name="pledge",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="lots", to="collateral.pledge"
+            ),
         ),
         migrations.CreateModel(
             name="PledgeProceeds",
@@ -376,6 +552,27 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("nominal", models.DecimalField(decimal_places=2, max_digits=22)),
                 ("amount", models.DecimalField(decimal_places=2, max_digits=22)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.account",
+                    ),
+                ),
+                (
+                    "payment",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.payment"
+                    ),
+                ),
+                (
+                    "pledge",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="proceeds", to="collateral.pledge"
+                    ),
+                ),
             ],
             options={
                 "abstract": False,
@@ -419,6 +616,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "default_permissions": (),
+                "constraints": [models.CheckConstraint(condition=models.Q(("id", 1)), name="margin_policy_one_row")],
             },
         ),
         migrations.CreateModel(
@@ -455,6 +653,24 @@ class Migration(migrations.Migration):
                         ],
                     ),
                 ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="quotes",
+                        to="collateral.marginrun",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.security",
+                    ),
+                ),
             ],
             options={
                 "default_permissions": (),
@@ -479,9 +695,204 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("by_silence", models.BooleanField(default=False)),
+                (
+                    "call",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="uncovered", to="collateral.call"
+                    ),
+                ),
+                (
+                    "order",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.order"
+                    ),
+                ),
             ],
             options={
                 "default_permissions": (),
             },
+        ),
+        migrations.CreateModel(
+            name="Adhesion",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("agreement", models.CharField(verbose_name="Agreement")),
+                ("since", models.DateField(verbose_name="Since")),
+                ("ended_on", models.DateField(null=True, verbose_name="Ended on")),
+                ("after_order", models.BigIntegerField()),
+                ("last_order", models.BigIntegerField(null=True)),
+                (
+                    "system",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                        verbose_name="System",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("ended_on", None)), fields=("system",), name="adhesion_once"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Execution",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "postings",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(), default=list, size=None
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("first_due", "Margin to be executed"),
+                            ("second_due", "The rest is to be paid"),
+                            ("exhausted", "Still owed, with no margin left"),
+                            ("paid", "Nothing is owed"),
+                        ],
+                        default="first_due",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("price", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("defaulted_on", models.DateField()),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("recovered", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                ("paid", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                ("executed_on", models.DateField(null=True)),
+                ("taken", models.JSONField(default=list)),
+                (
+                    "claim",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.claim"
+                    ),
+                ),
+                (
+                    "creditor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "debtor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "order",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.order"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [models.UniqueConstraint(fields=("order", "debtor"), name="execution_once")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Haircut",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("percent", models.DecimalField(decimal_places=6, max_digits=9)),
+                ("published_at", models.DateTimeField()),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="haircuts", to="settlement.security"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("percent__range", (0, 100))), name="haircut_is_a_rate")
+                ],
+            },
+        ),
+        migrations.AddIndex(
+            model_name="marginrun",
+            index=models.Index(fields=["business_date", "occasion"], name="margin_run_by_day"),
+        ),
+        migrations.AddIndex(
+            model_name="line",
+            index=models.Index(fields=["run", "entity", "order"], name="margin_line_by_run"),
+        ),
+        migrations.AddIndex(
+            model_name="call",
+            index=models.Index(
+                condition=models.Q(("status__in", ("called", "warned", "reported"))),
+                fields=["entity"],
+                name="margin_call_unmet",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="measure",
+            index=models.Index(fields=["document_number"], name="measure_by_document"),
+        ),
+        migrations.AddIndex(
+            model_name="measure",
+            index=models.Index(condition=models.Q(("lacking__gt", 0)), fields=["id"], name="measure_lacking"),
+        ),
+        migrations.AddConstraint(
+            model_name="measure",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("amount__gt", 0), ("amount__isnull", False), ("nominal", None), ("security", None)),
+                    models.Q(
+                        ("amount", None), ("nominal__gt", 0), ("nominal__isnull", False), ("security__isnull", False)
+                    ),
+                    _connector="OR",
+                ),
+                name="measure_has_amount_or_nominal",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="measure",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("remitted__gte", 0), ("remitted__lte", models.F("collected"))),
+                name="measure_remits_what_it_has",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="hold",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("nominal__gte", 0), ("nominal__lte", models.F("taken"))), name="hold_within_taken"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="pledge",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("from_account", models.F("to_account")), _negated=True), name="pledge_to_another"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="lot",
+            constraint=models.UniqueConstraint(fields=("pledge", "security"), name="lot_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="lot",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("nominal__gte", 0), ("nominal__lte", models.F("pledged"))),
+                name="lot_within_pledged",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="quote",
+            constraint=models.UniqueConstraint(fields=("run", "security"), name="quote_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="uncovered",
+            constraint=models.UniqueConstraint(fields=("call", "order"), name="uncovered_once"),
         ),
     ]

@@ -25,8 +25,10 @@ class Action:
     # The call in words, with a {placeholder} for any of its fields.
     sentence: ClassVar[StrOrPromise]
     help: ClassVar[StrOrPromise] = ""
+    # What the portal says after one that has no checker, and so no request to show.
+    done: ClassVar[StrOrPromise] = ""
     who: ClassVar[Who]
-    # The role that confirms it. None only where the caller decides a request or touches nothing but their own.
+    # The role that confirms it. None only where the caller decides a request, or adds nothing but their own word.
     checker_role: ClassVar[Role | None] = Role.CHECKER
     # It is an order: a sender gives its own reference, and may send many in one call.
     is_order: ClassVar[bool] = False
@@ -91,6 +93,9 @@ class Action:
 
     def vet(self) -> None:
         self.authorize()
+        # Its administrators can still lock a user or revoke a credential.
+        if self.actor.is_restricted and self.checker_role == Role.CHECKER:
+            raise Refusal("access_restricted", "The operator has restricted your entity's access, in a contingency.")
         require_grants(self.actor, self.accounts())
         self.check()
 
@@ -107,7 +112,12 @@ class Action:
 
     @classmethod
     def run_batch(cls, calls: Sequence[Self]) -> list[Done | Refusal]:
-        """Vet and run each call, whole or not at all. Order intake replaces this with bulk reads and writes."""
+        """Order intake replaces this with bulk reads and writes."""
+        return cls.run_each(calls)
+
+    @classmethod
+    def run_each(cls, calls: Sequence[Self]) -> list[Done | Refusal]:
+        """Vet and run each call, whole or not at all."""
         results: list[Done | Refusal] = []
         for call in calls:
             try:

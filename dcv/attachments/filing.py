@@ -60,6 +60,7 @@ class AddDocument(WithAttachment):
     """For a paper that arrives by itself. A subclass says which case it is for."""
 
     title = _("Add a document")
+    is_reserved = False
     description = Text(_("What it is"))
     attachment = Attached(_("File"))
 
@@ -71,5 +72,5 @@ class AddDocument(WithAttachment):
 
     def run(self) -> Done:
         case = self.case()
-        self.file(case, Phrase("{what}", what=self.description))
+        self.file(case, Phrase("{what}", what=self.description), reserved=self.is_reserved)
         return Done(case.as_subject, case.owners)

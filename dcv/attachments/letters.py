@@ -63,12 +63,14 @@ class Page:
     about: str
     body: Sequence[str | Table]
     copies: Sequence[str] = ()
+    # Who signs it, where that is not the depository.
+    signed: Sequence[str] = ()
 
     def as_text(self) -> str:
         lines = [" · ".join(self.to), self.about]
         for part in self.body:
             lines += [" · ".join(map(str, row)) for row in part.rows[:PREVIEWED]] if isinstance(part, Table) else [part]
-        return "\n".join(lines + _copies(self))
+        return "\n".join([*lines, *self.signed, *_copies(self)])
 
 
 def _copies(page: Page) -> list[str]:
@@ -119,7 +121,8 @@ def render(title: str, page: Page, *, sender: str, motto: str = "") -> bytes:
     ]
     for part in page.body:
         flow += [_table(part), Spacer(0, 10)] if isinstance(part, Table) else [_paragraph(part, BODY)]
-    flow += [Spacer(0, 10), _paragraph(f"{gettext('Yours faithfully,')}\n{sender}", BODY)]
+    for closing in page.signed or [f"{gettext('Yours faithfully,')}\n{sender}"]:
+        flow += [Spacer(0, 30 if page.signed else 10), _paragraph(closing, BODY)]
     flow += [_paragraph(line, BODY) for line in _copies(page)]
     out = io.BytesIO()
     margins: dict[str, Any] = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)

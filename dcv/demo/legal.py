@@ -45,7 +45,7 @@ class Legal:
             2: self.first_cases,
             5: self.reply,
             6: self.warning,
-            8: self.takeover,
+            9: self.takeover,
             10: self.dispute,
             14: self.yesterday,
         }

@@ -24,6 +24,6 @@ def trade() -> None:
 def skip_night() -> None:
     """Nobody should wait for Monday. The pause before the opening leaves time to open by hand."""
     today = hooks.provide("day")
-    moment = today.timetable.opens_at if today.is_open else today.next.opens_at - BEFORE_OPENING
+    moment = today.timetable.opens_at if today.is_under_way else today.next.opens_at - BEFORE_OPENING
     if clock.now() < moment:
         clock.shift_demo_to(moment)

@@ -9,6 +9,7 @@ from django.test import override_settings
 from dcv import clock
 from dcv.audit.models import Event
 from dcv.calendar import Calendar
+from dcv.demo.crisis import LOST, Continuity
 from dcv.demo.legal import Legal
 from dcv.demo.margin import Margin
 from dcv.demo.money_market import MoneyMarket
@@ -49,18 +50,24 @@ def load(moment: datetime) -> Stage:
         money_market = MoneyMarket(story, days)
         money_market.found()
         legal, margin = Legal(story, days), Margin(story, days)
+        continuity = Continuity(story, days)
+        continuity.found()
         for number, day in enumerate(days[:-1]):
-            money_market.morning(number)
-            legal.morning(number)
-            margin.morning(number)
-            story.trading_day(number, day)
-            margin.afternoon(number)
+            if number != LOST:
+                money_market.morning(number)
+                legal.morning(number)
+                margin.morning(number)
+                story.trading_day(number, day)
+                margin.afternoon(number)
+            continuity.evening(number)
             clock.stop_at(clock.at(day, time(20)))
             story.stage.advance(days[number + 1], time(7))
         money_market.morning(DAYS_OF_HISTORY)
+        margin.morning(DAYS_OF_HISTORY)
         story.this_morning()
         money_market.work_waiting()
         legal.work_waiting()
+        continuity.work_waiting()
         story.work_waiting(moment)
         margin.work_waiting()
     return story.stage

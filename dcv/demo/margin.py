@@ -37,6 +37,9 @@ class Margin:
     def morning(self, number: int) -> None:
         if episode := {12: self.adhesion, 13: self.missed_call, 14: self.yesterday}.get(number):
             episode()
+        if number > 12:
+            clock.stop_at(clock.at(self.days[number], time(8)))
+            celery.work.run("margin")
 
     def adhesion(self) -> None:
         for place, code in enumerate(self.issues):
@@ -53,14 +56,14 @@ class Margin:
 
     def afternoon(self, number: int) -> None:
         """The timetable of a missed call, which no worker keeps while the history loads."""
-        for hour in (12, 14, 16) if number == 13 else ():
-            clock.stop_at(clock.at(self.days[number], time(hour)))
-            celery.work.run("margin")
+        if number == 13:
+            self.stage.wait_until(clock.at(self.days[number], time(16)))
 
     def yesterday(self) -> None:
         self.trade("repo", "BETA", "ALFA", 5 * BILLION, 990)
         self.trade("outright", "GAMA", "ALFA", BILLION, 1000, date=Calendar().days_after(self.days[-1], 4))
 
     def work_waiting(self) -> None:
+        celery.work.run("margin")
         self.trade("simultaneous", "ALFA", "BETA", 8 * BILLION, 1005)
         celery.work.run("basic_margin")

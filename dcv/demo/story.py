@@ -9,7 +9,7 @@ from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.contrib.auth.hashers import make_password
 
-from dcv import celery, clock
+from dcv import celery, clock, hooks
 from dcv.access import Kind
 from dcv.calendar import Calendar
 from dcv.demo import market
@@ -20,6 +20,11 @@ TRADES_A_DAY = 12
 
 
 class QuickStage(Stage):
+    def wait_until(self, moment: datetime) -> None:
+        while clock.now() < moment:
+            celery.called.add("margin")
+            super().wait_until(min(moment, hooks.provide("next_deadline") or moment))
+
     def catch_up(self) -> None:
         """Only the work that was called for, as a worker between sweeps. The history loads much sooner."""
         while woken := [name for name in settings.DUE_WORK if name in celery.called]:

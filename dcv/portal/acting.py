@@ -44,7 +44,7 @@ def enter(request: PortalRequest, name: str) -> HttpResponse:
 
 
 def _sent(request: PortalRequest, action: type[Action]) -> ActionForm:
-    typed, refusal = request.POST.dict(), None
+    typed, refusal = request.POST.copy(), None
     try:
         if "attachment" in action.fields and (number := uploads.upload(request.actor, request.FILES)):
             typed["attachment"] = number
@@ -61,6 +61,8 @@ def _onward(request: PortalRequest, action: type[Action], answer: door.Answer) -
     if answer.secret:
         return render(request, "dcv/secret.html", {"secret": answer.secret, "action": action})
     if answer.request_id is None:
+        if action.done:
+            messages.success(request, action.done)
         return redirect(url_of(answer.subject, request.actor) or "home")
     if answer.repeated:
         messages.info(request, gettext("This request had already been entered. It was not entered twice."))

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import copy
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from django import forms
+from django.http import QueryDict
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -16,7 +18,7 @@ from dcv.access import Actor
 from dcv.actions import door
 from dcv.actions.base import Action
 from dcv.actions.describe import note_on
-from dcv.fields import Amount, Attached, Choice, Field, Flag, Moment, Prose
+from dcv.fields import Amount, Attached, Choice, Field, Flag, Moment, Pasted, Prose, Several
 from dcv.phrases import Phrase
 from dcv.portal.listing import LISTINGS
 from dcv.portal.uploads import FileChooser
@@ -47,6 +49,9 @@ class TypedField(forms.Field):
         """A stored value as this user would type it."""
         if isinstance(self.kind, Flag):
             return str(value).lower() == "true"
+        if isinstance(self.kind, Several):
+            with suppress(Refusal):
+                return self.kind.read(value)
         if isinstance(self.kind, Amount):
             with suppress(Refusal):
                 return money.figure(self.kind.parse(str(value)))
@@ -78,6 +83,10 @@ def _widget(kind: Field[Any], actor: Actor) -> forms.Widget:
     if isinstance(kind, Choice):
         blank = [] if kind.default else [("", gettext("Choose…"))]
         return forms.Select({"class": "form-select"}, choices=[*blank, *kind.choices.items()])
+    if isinstance(kind, Several):
+        return forms.CheckboxSelectMultiple({"class": "form-check-input"}, choices=list(kind.one.choices.items()))
+    if isinstance(kind, Pasted):
+        return forms.Textarea({"class": "form-control pasted", "rows": 12, "wrap": "off", "spellcheck": "false"})
     if isinstance(kind, Attached):
         return FileChooser(actor)
     if isinstance(kind, Prose):
@@ -121,7 +130,8 @@ class ActionForm(forms.Form):
     def refuse(self, refusal: Refusal) -> None:
         at_fields = {key: phrase for key, phrase in refusal.fields.items() if key in self.fields}
         if "reference" in at_fields and not self.action.is_order:
-            self.data = {**dict(self.data.items()), "reference": door.new_reference()}
+            self.data = data = copy(self.data)
+            cast(QueryDict, data)["reference"] = door.new_reference()
             self.add_error(None, gettext("This form was already sent once. Send it again to make another request."))
         elif at_fields:
             for key, phrase in at_fields.items():

@@ -94,6 +94,8 @@ class Listing:
     # The template of a row's page, if rows have one, and of anything to show above the list.
     template: ClassVar[str] = ""
     preface: ClassVar[str] = ""
+    # What draws the rows.
+    table: ClassVar[str] = "dcv/table.html"
     # Labels for audited values that are not fields of the model.
     change_labels: ClassVar[dict[str, StrOrPromise]] = {}
 

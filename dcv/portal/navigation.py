@@ -19,9 +19,10 @@ SECTIONS = {
     "margin": pgettext_lazy("posted", "Margin"),
     "lending": _("Securities lending"),
     "issues": _("Issues and payments"),
-    "legal": _("Pledges, measures, sanctions"),
+    "legal": _("Pledges and measures"),
     "registry": _("Registry"),
     "day": _("The day"),
+    "crisis": _("Contingency and crisis"),
     "control": _("Control"),
 }
 
@@ -47,5 +48,6 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "languages": settings.LANGUAGES,
         "menu": menu(actor) if actor else [],
         "today": SimpleLazyObject(lambda: hooks.provide("day")),
+        "banner": lambda: hooks.provide("banner", actor),
         "now": clock.now(),
     }

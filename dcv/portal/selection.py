@@ -36,8 +36,8 @@ class Cell:
         return "" if self.value in (None, "") else self.column.kind.show(self.value)
 
     @property
-    def is_status(self) -> bool:
-        return isinstance(self.column.kind, Status)
+    def look(self) -> str:
+        return self.column.kind.look(self.value) if self.value and isinstance(self.column.kind, Status) else ""
 
 
 @dataclass(frozen=True)

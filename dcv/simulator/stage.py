@@ -208,7 +208,7 @@ class Stage:
         if not today.calendar.is_business_day(to):
             return Refusal("not_business_day", "{date} is not a business day.", date=to)
         while today.date < to:
-            if today.is_open and (refusal := self.do(OPERATOR, "day.close", {"date": today.date}).refusal):
+            if today.is_under_way and (refusal := self.do(OPERATOR, "day.close", {"date": today.date}).refusal):
                 return refusal
             clock.stop_at(clock.at(today.next.date, hour))
             if refusal := self.do(OPERATOR, "day.open", {"date": today.next.date}).refusal:

@@ -94,6 +94,9 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey) && event.target.matches("[data-submits]")) {
+    event.target.form.requestSubmit();
+  }
   const search = document.querySelector("[type=search]");
   if (event.key === "/" && search && !event.target.matches("input, select, textarea")) {
     event.preventDefault();
@@ -135,13 +138,14 @@ const entry = document.querySelector("[data-entry]");
 function keepDraft(form) {
   const fields = [...form.elements].filter((field) => field.name && !UNKEPT.includes(field.name));
   const property = (field) => (field.type === "checkbox" ? "checked" : "value");
+  const key = (field) => field.id || field.name;
   const draft = JSON.parse(sessionStorage.getItem("draft"));
   if (draft?.form === form.dataset.draft && !form.querySelector("[role=alert]")) {
-    fields.forEach((field) => (field[property(field)] = draft.values[field.name] ?? field[property(field)]));
+    fields.forEach((field) => (field[property(field)] = draft.values[key(field)] ?? field[property(field)]));
     form.querySelector("[hx-post]").dispatchEvent(new Event("input"));
   }
   const save = () => {
-    const values = Object.fromEntries(fields.map((field) => [field.name, field[property(field)]]));
+    const values = Object.fromEntries(fields.map((field) => [key(field), field[property(field)]]));
     sessionStorage.setItem("draft", JSON.stringify({ form: form.dataset.draft, values }));
   };
   form.addEventListener("input", save);

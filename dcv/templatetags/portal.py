@@ -59,9 +59,13 @@ LOOKS = {
         "awaiting_decision",
         "first_due",
         "second_due",
+        "convened",
+        "sitting",
+        "planned",
     ),
     ("waiting", "arrows-exchange"): ("unmatched",),
-    ("bad", "alert-triangle"): ("failed", "refused", "rejected", "short", "defaulted", "held", "suspended"),
+    ("bad", "alert-triangle"): ("failed", "refused", "rejected", "short", "defaulted", "held", "suspended", "red"),
+    ("waiting", "alert-triangle"): ("orange", "activated"),
     ("bad", "clock"): ("expired_pledge", "overdue", "unanswered"),
     ("bad", "ban"): ("disabled", "excluded", "in_force", "warned", "reported", "enforced", "default", "exhausted"),
     ("waiting", "lock"): ("applied",),
@@ -124,6 +128,11 @@ def day(value: date | None) -> str:
 @register.filter
 def moment(value: datetime | None) -> str:
     return phrases.show_moment(value) if value else "—"
+
+
+@register.filter
+def minute(value: datetime | None) -> str:
+    return phrases.show_minute(value) if value else "—"
 
 
 @register.simple_tag(takes_context=True)

@@ -53,6 +53,7 @@ class Credential(Listed):
             entity_code=self.entity.code,
             kind=self.entity.kind,
             is_central_bank=self.entity.is_central_bank,
+            is_restricted=self.entity.is_restricted,
             role=Role.MACHINE,
             name=f"{self.entity.code}:{self.key}",
             credential_id=self.pk,

@@ -37,6 +37,8 @@ class Entity(Listed):
     is_custodian = models.BooleanField(_("Is a custodian"), default=False)
     is_central_bank = models.BooleanField(_("Is the central bank"), default=False)
     is_treasury = models.BooleanField(_("Is the Treasury"), default=False)
+    # In a contingency: it reads, but enters nothing (art. 32A.d.ii).
+    is_restricted = models.BooleanField(_("Its access is restricted"), default=False)
     certification = models.CharField(_("Certification of its system"), blank=True)
 
     class Meta:

@@ -105,6 +105,7 @@ class Migration(migrations.Migration):
                 ("is_custodian", models.BooleanField(default=False, verbose_name="Is a custodian")),
                 ("is_central_bank", models.BooleanField(default=False, verbose_name="Is the central bank")),
                 ("is_treasury", models.BooleanField(default=False, verbose_name="Is the Treasury")),
+                ("is_restricted", models.BooleanField(default=False, verbose_name="Its access is restricted")),
                 ("certification", models.CharField(blank=True, verbose_name="Certification of its system")),
                 (
                     "paying_agent",
@@ -386,6 +387,7 @@ class Migration(migrations.Migration):
                             ("sanction", "Breaches and sanctions"),
                             ("pledge", "Pledge"),
                             ("margin", "Margin"),
+                            ("crisis", "Contingency and crisis"),
                             ("measure", "Measure of authority"),
                         ]
                     ),

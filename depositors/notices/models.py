@@ -20,6 +20,7 @@ class Topic(models.TextChoices):
     SANCTION = "sanction", _("Breaches and sanctions")
     PLEDGE = "pledge", _("Pledge")
     MARGIN = "margin", pgettext_lazy("posted", "Margin")
+    CRISIS = "crisis", _("Contingency and crisis")
     MEASURE = "measure", _("Measure of authority")
 
 

@@ -36,6 +36,8 @@ def first_day(given: date | None) -> date:
 def takes_effect(day: date) -> Fact:
     is_now = day <= hooks.provide("business_date")
     note = gettext("As soon as it is confirmed") if is_now else gettext("As that day opens")
+    if hooks.provide("day").is_suspended:
+        note = gettext("Not before the day of return from the crisis")
     return Fact(gettext("Takes effect"), show_date(day), note)
 
 

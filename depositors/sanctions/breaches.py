@@ -164,6 +164,10 @@ class AskForExplanation(OnBreach):
     needs = (BreachStatus.OPENED,)
     language = language_field()
 
+    def check(self) -> None:
+        hooks.provide("require_service")
+        super().check()
+
     @cached_property
     def deadline(self) -> date:
         calendar: Calendar = hooks.provide("day").calendar
@@ -230,6 +234,7 @@ class Warn(Conclude):
     language = language_field()
 
     def check(self) -> None:
+        hooks.provide("require_service")
         if self.breach.status in (BreachStatus.OPENED, BreachStatus.ASKED):
             raise Refusal("too_early", "The depositor must first have its three business days to explain.")
         super().check()

@@ -29,7 +29,12 @@ def impose(entity: Entity, kind: SanctionKind, **terms: Any) -> Sanction:
         overtaken = entity.sanctions.filter(kind=kind, status=SanctionStatus.SCHEDULED).exclude(pk=sanction.pk)
         overtaken.update(status=SanctionStatus.ENDED)
         write(sanction, Phrase("Notice of exclusion"), lambda: letters.exclusion(sanction))
-    if sanction.starts_on > hooks.provide("business_date"):
+    if hooks.provide("day").is_suspended:
+        _tell(
+            sanction,
+            Phrase("{kind} of {code}: it waits for the day of return from the crisis.", kind=kind, code=entity),
+        )
+    elif sanction.starts_on > hooks.provide("business_date"):
         _tell(
             sanction, Phrase("{kind} of {code}: it starts on {date}.", kind=kind, code=entity, date=sanction.starts_on)
         )
@@ -50,7 +55,9 @@ def standing_exclusion(entity: Entity) -> Sanction | None:
 
 
 def bring_up_to_date() -> None:
-    """At the open, and after any change of a sanction."""
+    """At the open, and after any change of a sanction. In a crisis it waits for the day of return (art. 28)."""
+    if hooks.provide("day").is_suspended:
+        return
     today = hooks.provide("business_date")
     for sanction in Sanction.objects.filter(status__in=STANDING, starts_on__lte=today).order_by("id"):
         about = {"kind": SanctionKind(sanction.kind), "code": sanction.entity}

@@ -84,6 +84,7 @@ class User(Listed, AbstractBaseUser):
             entity_code=self.entity.code,
             kind=self.entity.kind,
             is_central_bank=self.entity.is_central_bank,
+            is_restricted=self.entity.is_restricted,
             role=self.role,
             name=self.username,
             user_id=self.pk,

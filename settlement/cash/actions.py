@@ -13,6 +13,7 @@ from dcv.fields import Code, Money, Text
 from dcv.refusals import Refusal
 from depositors.entities.lookup import entity_named
 from depositors.entities.models import Entity
+from settlement.day import state
 from settlement.ledger import effects
 from settlement.ledger.models import Bucket, PostingKind
 from settlement.ledger.moves import Move, Slot
@@ -65,6 +66,10 @@ class Withdraw(CashAction):
     sentence = _("Debit {amount} from the cash account of {entity}")
     kind = PostingKind.CASH_WITHDRAWAL
 
+    def check(self) -> None:
+        state.require_service()
+        super().check()
+
 
 @register
 class RemitTax(Action):
@@ -86,6 +91,7 @@ class RemitTax(Action):
         return Move(held, outside, self.amount)
 
     def check(self) -> None:
+        state.require_service()
         effects.require_cover([self.move], at="amount")
 
     def effects(self, reader: Actor) -> list[Effect]:

@@ -122,6 +122,7 @@ class SettlePart(OnOrder):
         return part
 
     def check(self) -> None:
+        state.require_service()
         super().check()
         self.part()
 

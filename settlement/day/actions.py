@@ -1,6 +1,7 @@
 """The open and the close. settings.AT_OPEN and settings.AT_CLOSE list what happens at each."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Count, Q, QuerySet, Sum
@@ -13,10 +14,10 @@ from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, created
 from dcv.fields import Date
 from dcv.refusals import Refusal
-from settlement.day import state
+from settlement.day import state, suspension
 from settlement.day.models import Day, DayStatus
 from settlement.money_market.models import Operation, OperationStatus, Proposal, ProposalStatus
-from settlement.orders.models import OrderKind
+from settlement.orders.models import TO_REPLACE, Order, OrderKind
 from settlement.orders.pending import failing_orders
 
 
@@ -38,16 +39,32 @@ class Open(DayAction):
 
     def check(self) -> None:
         today = state.current()
-        if today.is_open:
+        if today.is_under_way:
             raise Refusal("invalid", "The day {date} is still open.", date=today.date)
         if self.date != today.next.date:
             raise Refusal("invalid", "The next business day is {date}.", at="date", date=today.next.date)
         if self.date > clock.today():
             raise Refusal("too_early", "A day cannot be opened before its date.", at="date")
 
+    @cached_property
+    def gives_service(self) -> bool:
+        today = state.current()
+        return not today.is_suspended or today.return_on == self.date
+
+    def warnings(self) -> list[str]:
+        if not self.gives_service:
+            return [gettext("Service stays suspended. Only the date moves on.")]
+        text = gettext("This is the day of return. Read its preview, on the crisis's page, first.")
+        return [text] * state.current().is_suspended
+
     def run(self) -> Done:
-        day = Day.objects.create(date=self.date, status=DayStatus.OPEN, opened_at=clock.now())
-        hooks.run("AT_OPEN")
+        status = DayStatus.OPEN if self.gives_service else DayStatus.SUSPENDED
+        day = Day.objects.create(date=self.date, status=status, opened_at=clock.now())
+        if self.gives_service:
+            if ending := suspension.current():
+                suspension.resume(ending, self.date)
+                hooks.run("AT_RETURN")
+            hooks.run("AT_OPEN")
         return created(day, "status")
 
 
@@ -64,11 +81,14 @@ class Close(DayAction):
 
     def check(self) -> None:
         today = state.current()
-        if not today.is_open or self.date != today.date:
+        if not today.is_under_way or self.date != today.date:
             raise Refusal("invalid", "The day {date} is not open.", at="date", date=self.date)
 
     def warnings(self) -> list[str]:
+        if state.current().is_suspended:
+            return [gettext("Service is suspended, so nothing fails or lapses.")]
         due, divisible = failing_orders(self.date), Q(kind=OrderKind.CENTRAL_BANK)
+        waiting = Order.objects.filter(TO_REPLACE)
         held = Operation.objects.filter(status=OperationStatus.OPEN, return_held=True, return_order=None, manual=False)
         lines: list[tuple[QuerySet[Any], str, str]] = [
             (
@@ -81,6 +101,11 @@ class Close(DayAction):
                 "amount",
                 gettext("Central bank orders that settle only as far as they can: %(count)s, for %(amount)s."),
             ),
+            (
+                waiting,
+                "amount",
+                gettext("Orders cancelled in a contingency, which the close creates again: %(count)s, for %(amount)s."),
+            ),
             (held, "final_amount", gettext("Intraday returns that the close will enter: %(count)s, for %(amount)s.")),
         ]
         found = []
@@ -92,7 +117,8 @@ class Close(DayAction):
         return found
 
     def run(self) -> Done:
-        hooks.run("AT_CLOSE")
-        done = Edit(Day.objects.get(date=self.date), status=DayStatus.CLOSED).save()
+        if was_open := state.current().is_open:
+            hooks.run("AT_CLOSE")
+        done = Edit(Day.objects.get(date=self.date), status=DayStatus.CLOSED if was_open else DayStatus.LOST).save()
         Day.objects.filter(date=self.date).update(closed_at=clock.now())
         return done

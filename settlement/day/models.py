@@ -2,7 +2,7 @@ from datetime import time
 from decimal import Decimal
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import F, Q, Value
 from django.utils.translation import gettext_lazy as _
 
 from dcv import money
@@ -13,6 +13,12 @@ from settlement.orders.models import OrderKind
 class DayStatus(models.TextChoices):
     OPEN = "open", _("Open")
     CLOSED = "closed", _("Closed")
+    # In a crisis the date still moves on: each day is the first of these while it lasts, and the second after.
+    SUSPENDED = "suspended", _("Service suspended")
+    LOST = "lost", _("Without service")
+
+
+UNDER_WAY = (DayStatus.OPEN.value, DayStatus.SUSPENDED.value)
 
 
 class Day(Listed):
@@ -25,13 +31,33 @@ class Day(Listed):
     status = models.CharField(_("Status"), choices=DayStatus)
     opened_at = models.DateTimeField(_("Opened"), null=True)
     closed_at = models.DateTimeField(_("Closed at"), null=True)
+    # It takes every kind of order until then, with its own value date (annex 3).
+    extended_until = models.DateTimeField(_("Extended until"), null=True)
 
     class Meta:
         default_permissions = ()
-        constraints = [models.UniqueConstraint(fields=["status"], condition=Q(status="open"), name="day_one_open")]
+        constraints = [models.UniqueConstraint(Value(0), condition=Q(status__in=UNDER_WAY), name="day_one_under_way")]
 
     def __str__(self) -> str:
         return self.date.isoformat()
+
+
+class Suspension(models.Model):
+    """A time in which nothing is accepted, settled, paid or failed (annex 2)."""
+
+    # The first business day that it cut short or took away.
+    starts_on = models.DateField()
+    started_at = models.DateTimeField()
+    # The day of return: as planned, until that day opens.
+    return_on = models.DateField(null=True)
+    resumed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(Value(0), condition=Q(resumed_at=None), name="suspension_one_at_a_time")]
+
+    def __str__(self) -> str:
+        return self.starts_on.isoformat()
 
 
 class Closure(Listed):

@@ -43,6 +43,7 @@ class Days(Listing):
         Column("date", Date(_("Business date")), sort="date"),
         Column("opened_at", Moment(_("Opened"))),
         Column("closed_at", Moment(_("Closed at"))),
+        Column("extended_until", Moment(_("Extended until")), page=False),
         Column("settled", fields.Count(_("Orders settled")), "counts.settled"),
         Column("settled_amount", Money(_("Cash settled")), "amounts.settled"),
         Column("waiting", fields.Count(_("Orders waiting")), "counts.accepted"),
@@ -63,16 +64,16 @@ class Days(Listing):
 
     def context(self, row: Day) -> dict[str, Any]:
         return {
-            "timetable": state.timetable_of(row.date),
+            "timetable": state.timetable_of(row.date, row.extended_until),
             "is_live": row.date == state.business_date(),
             "automatic": state.parameters().automatic,
         }
 
     def offers(self, row: Day) -> list[Offer]:
         today = state.current()
-        if row.date != today.date or (not today.is_open and today.next.date > clock.today()):
+        if row.date != today.date or (not today.is_under_way and today.next.date > clock.today()):
             return []
-        return [Offer("day.close" if today.is_open else "day.open")]
+        return [Offer("day.close" if today.is_under_way else "day.open")]
 
     def name_of(self, key: str) -> str:
         return f"{self.singular} {Date('').show_stored(key)}"

@@ -4,17 +4,24 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
+from django.db.models import Exists
+
 from dcv import clock
 from dcv.calendar import Calendar
 from dcv.phrases import show_span
-from settlement.day.models import Closure, Day, DayStatus, Hours, Parameters
+from dcv.refusals import Refusal
+from settlement.day.models import UNDER_WAY, Closure, Day, DayStatus, Hours, Parameters, Suspension
 from settlement.orders.models import OrderKind
 
+# For where a field named `date` hides the type.
+Date = date
 USUAL_HOURS = (time(7), time(20))
 
 
 def calendar() -> Calendar:
-    return Calendar(frozenset(Closure.objects.filter(cancelled=False).values_list("date", flat=True)))
+    """A day lost to a crisis counts toward no deadline."""
+    lost = Day.objects.filter(status=DayStatus.LOST).values_list("date", flat=True)
+    return Calendar(frozenset(Closure.objects.filter(cancelled=False).values_list("date", flat=True).union(lost)))
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,7 @@ class Timetable:
 
     date: date
     hours: dict[str, tuple[time, time]]
+    extended_until: datetime | None = None
 
     @property
     def opens_at(self) -> datetime:
@@ -30,29 +38,60 @@ class Timetable:
 
     @property
     def closes_at(self) -> datetime:
-        return clock.at(self.date, max(closes for _, closes in self.hours.values()))
+        return self.extended_until or clock.at(self.date, max(closes for _, closes in self.hours.values()))
 
     def takes(self, kind: str, moment: datetime) -> bool:
         opens, closes = self.hours[kind]
-        return clock.at(self.date, opens) <= moment < clock.at(self.date, closes)
+        return clock.at(self.date, opens) <= moment < (self.extended_until or clock.at(self.date, closes))
 
     def early_cut_offs(self) -> list[tuple[str, time]]:
         """The kinds of order that stop being taken before the day closes."""
+        if self.extended_until:
+            return []
         return [(kind, closes) for kind, _, closes in self.lines() if closes < self.closes_at.time()]
 
     def lines(self) -> list[tuple[str, time, time]]:
         return [(str(OrderKind(kind).label), *hours) for kind, hours in self.hours.items()]
 
 
-def timetable_of(day: date) -> Timetable:
+def timetable_of(day: date, extended_until: datetime | None = None) -> Timetable:
     latest = Hours.objects.filter(since__lte=day).order_by("kind", "-since", "-id").distinct("kind")
-    return Timetable(day, dict.fromkeys(OrderKind.values, USUAL_HOURS) | {h.kind: (h.opens, h.closes) for h in latest})
+    hours = dict.fromkeys(OrderKind.values, USUAL_HOURS) | {h.kind: (h.opens, h.closes) for h in latest}
+    return Timetable(day, hours, extended_until and extended_until.astimezone(clock.BOGOTA))
 
 
 @dataclass(frozen=True)
 class Today:
     date: date
-    is_open: bool
+    status: str
+    extended_until: datetime | None = None
+    is_suspended: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        return self.status == DayStatus.OPEN
+
+    @property
+    def is_under_way(self) -> bool:
+        """It has not closed yet, whether or not it gives service."""
+        return self.status in UNDER_WAY
+
+    @property
+    def booking_date(self) -> Date:
+        """A closed day's books never change: what is posted after its close belongs to the next."""
+        return self.date if self.is_under_way else self.calendar.after(self.date)
+
+    @cached_property
+    def return_on(self) -> Date | None:
+        """In a suspension, once its day of return is set."""
+        planned = Suspension.objects.filter(resumed_at=None).values_list("return_on", flat=True).first()
+        return planned and max(self.calendar.on_or_after(planned), self.next.date)
+
+    @cached_property
+    def lost_since(self) -> Date | None:
+        """On a day of return, the first day that it makes up for."""
+        ended = Suspension.objects.filter(return_on=self.date, resumed_at__isnull=False)
+        return ended.values_list("starts_on", flat=True).first()
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -60,7 +99,7 @@ class Today:
 
     @cached_property
     def timetable(self) -> Timetable:
-        return timetable_of(self.date)
+        return timetable_of(self.date, self.extended_until)
 
     @cached_property
     def next(self) -> Timetable:
@@ -77,8 +116,14 @@ class Today:
 
 def current() -> Today:
     """Before the depository is founded, a closed day."""
-    latest = Day.objects.order_by("-date").values_list("date", "status").first()
-    return Today(latest[0], latest[1] == DayStatus.OPEN) if latest else Today(clock.today(), False)
+    days = Day.objects.annotate(is_suspended=Exists(Suspension.objects.filter(resumed_at=None))).order_by("-date")
+    latest = days.values_list("date", "status", "extended_until", "is_suspended").first()
+    return Today(*latest) if latest else Today(clock.today(), DayStatus.CLOSED)
+
+
+def require_service(today: Today | None = None) -> None:
+    if (today or current()).is_suspended:
+        raise Refusal("service_suspended", "Service is suspended by a crisis, until its day of return opens.")
 
 
 def business_date() -> date:
@@ -86,9 +131,7 @@ def business_date() -> date:
 
 
 def booking_date() -> date:
-    """A closed day's books never change: what is posted after its close belongs to the next."""
-    today = current()
-    return today.date if today.is_open else today.calendar.after(today.date)
+    return current().booking_date
 
 
 def parameters() -> Parameters:

@@ -37,6 +37,6 @@ def keep() -> None:
 
 def _due() -> tuple[str, date] | None:
     today, now = state.current(), clock.now()
-    if today.is_open:
+    if today.is_under_way:
         return ("day.close", today.date) if now >= today.timetable.closes_at else None
     return ("day.open", today.next.date) if now >= today.next.opens_at else None

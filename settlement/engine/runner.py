@@ -68,13 +68,11 @@ def _decide(day: date) -> Generator[Settled, None, None]:
                 yield seen[place]
 
 
-def book(settled: Sequence[Settled]) -> None:
+def book(settled: Sequence[Settled], kind: PostingKind = PostingKind.SETTLEMENT) -> None:
     """The caller is the engine, or holds the gate alone."""
     # A payment between two parties that share a cash account settles with nothing to post.
     if moving := [(row, moves) for row, moves in settled if moves]:
-        posting.post(
-            [posting.Draft(kind=PostingKind.SETTLEMENT, moves=moves, order_id=row.id) for row, moves in moving]
-        )
+        posting.post([posting.Draft(kind=kind, moves=moves, order_id=row.id) for row, moves in moving])
     orders = Order.objects.filter(pk__in=[row.id for row, _ in settled], status=OrderStatus.ACCEPTED)
     if orders.update(status=OrderStatus.SETTLED, ended_at=clock.now()) != len(settled):
         raise RuntimeError("An order changed while it was being settled. Nothing was posted.")

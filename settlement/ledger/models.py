@@ -39,6 +39,7 @@ SUB_BALANCES = tuple(
 
 class PostingKind(models.TextChoices):
     SETTLEMENT = "settlement", _("Settlement")
+    ALTERNATIVE = "alternative", _("Settlement by an alternative function")
     CASH_DEPOSIT = "cash_deposit", _("Cash funding")
     CASH_WITHDRAWAL = "cash_withdrawal", _("Cash withdrawal")
     TAX_REMITTANCE = "tax_remittance", _("Remittance of tax")
@@ -56,6 +57,10 @@ class PostingKind(models.TextChoices):
 
 # Reversing one of these would leave its pledge, measure or margin saying one thing and the books another.
 OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE, PostingKind.MARGIN)
+
+
+# All that is posted while service is suspended: funding for the day of return, a correction, and a measure's lifting.
+IN_SUSPENSION = (PostingKind.CASH_DEPOSIT, PostingKind.REVERSAL, PostingKind.MEASURE)
 
 
 class Balance(models.Model):

@@ -11,7 +11,7 @@ from dcv import clock, db, hooks
 from dcv.money import ZERO
 from dcv.refusals import Refusal
 from settlement.day import state
-from settlement.ledger.models import Balance, Entry, Posting, PostingKind
+from settlement.ledger.models import IN_SUSPENSION, Balance, Entry, Posting, PostingKind
 from settlement.ledger.moves import Move, Slot
 
 FIND = """
@@ -44,6 +44,9 @@ def post(drafts: Sequence[Draft]) -> list[int]:
 
     The caller holds the gate alone, or is the engine.
     """
+    today = state.current()
+    if any(draft.kind not in IN_SUSPENSION for draft in drafts):
+        state.require_service(today)
     slots = {slot for draft in drafts for move in draft.moves for slot in (move.source, move.target)}
     found = _find(slots, lock=True)
     missing = sorted(slots - set(found), key=str)
@@ -62,7 +65,7 @@ def post(drafts: Sequence[Draft]) -> list[int]:
                 entries.append({"posting_id": number, **entry})
     if any(amount < 0 and not slot.is_source for slot, amount in amounts.items()):
         raise Refusal("insufficient_balance", "The available balance does not cover it.")
-    when = {"at": clock.now(), "business_date": state.booking_date()}
+    when = {"at": clock.now(), "business_date": today.booking_date}
     # Entries go first: the database takes no entry for a posting that exists, and no posting without entries.
     db.copy(Entry, entries)
     db.copy(Posting, [{"id": number, **_columns(draft), **when} for number, draft in zip(numbers, drafts, strict=True)])

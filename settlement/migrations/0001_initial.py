@@ -121,15 +121,29 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("date", models.DateField(unique=True, verbose_name="Business date")),
-                ("status", models.CharField(choices=[("open", "Open"), ("closed", "Closed")], verbose_name="Status")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("open", "Open"),
+                            ("closed", "Closed"),
+                            ("suspended", "Service suspended"),
+                            ("lost", "Without service"),
+                        ],
+                        verbose_name="Status",
+                    ),
+                ),
                 ("opened_at", models.DateTimeField(null=True, verbose_name="Opened")),
                 ("closed_at", models.DateTimeField(null=True, verbose_name="Closed at")),
+                ("extended_until", models.DateTimeField(null=True, verbose_name="Extended until")),
             ],
             options={
                 "default_permissions": (),
                 "constraints": [
                     models.UniqueConstraint(
-                        condition=models.Q(("status", "open")), fields=("status",), name="day_one_open"
+                        models.Value(0),
+                        condition=models.Q(("status__in", ("open", "suspended"))),
+                        name="day_one_under_way",
                     )
                 ],
             },
@@ -328,6 +342,19 @@ class Migration(migrations.Migration):
                 ("manual", models.BooleanField(default=False, verbose_name="The return is manual")),
                 ("unblocked", models.BooleanField(default=False)),
                 (
+                    "set_off",
+                    models.DecimalField(
+                        decimal_places=2, default=0, max_digits=22, verbose_name="Set off in the return"
+                    ),
+                ),
+                (
+                    "passed_on",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(), default=list, size=None
+                    ),
+                ),
+                ("redeemed", models.BooleanField(default=False)),
+                (
                     "buyer",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
@@ -449,6 +476,24 @@ class Migration(migrations.Migration):
                         ],
                     ),
                 ),
+                ("must_be_replaced", models.BooleanField(default=False)),
+                (
+                    "function",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("funds_transfer", "Transfer of funds"),
+                            ("free_transfer", "Free transfer of securities"),
+                            ("outright", "Outright"),
+                            ("simultaneous", "Simultánea"),
+                            ("pledge", "Entry or release of a pledge"),
+                            ("guarantee", "Entry or release of an infrastructure's guarantee"),
+                            ("measure", "Entry or lifting of a measure"),
+                            ("administrative_act", "Issue by administrative act, or its early divestment"),
+                        ],
+                        verbose_name="Alternative function",
+                    ),
+                ),
                 ("blind", models.BooleanField(default=False)),
                 ("nominal", models.DecimalField(decimal_places=2, default=0, max_digits=22, verbose_name="Nominal")),
                 (
@@ -554,6 +599,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("date", models.DateField(verbose_name="Settlement date")),
+                ("agreed_date", models.DateField(null=True, verbose_name="Agreed date")),
+                ("is_forward", models.BooleanField(default=False)),
                 (
                     "priority",
                     models.CharField(
@@ -756,6 +803,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("settlement", "Settlement"),
+                            ("alternative", "Settlement by an alternative function"),
                             ("cash_deposit", "Cash funding"),
                             ("cash_withdrawal", "Cash withdrawal"),
                             ("tax_remittance", "Remittance of tax"),
@@ -1254,6 +1302,24 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="Suspension",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("starts_on", models.DateField()),
+                ("started_at", models.DateTimeField()),
+                ("return_on", models.DateField(null=True)),
+                ("resumed_at", models.DateTimeField(null=True)),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.Value(0), condition=models.Q(("resumed_at", None)), name="suspension_one_at_a_time"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Counterparty",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -1455,6 +1521,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="order",
             index=models.Index(fields=["date", "status"], name="order_by_date"),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(
+                condition=models.Q(("must_be_replaced", True)), fields=["from_account"], name="order_to_replace"
+            ),
         ),
         migrations.AddIndex(
             model_name="order",

@@ -108,7 +108,7 @@ CREATE TRIGGER never_deleted BEFORE DELETE OR TRUNCATE ON settlement_order
     FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
 
 CREATE TRIGGER terms_are_final BEFORE UPDATE ON settlement_order FOR EACH ROW
-    WHEN (
+    WHEN ((
         OLD.status NOT IN ('unmatched', 'accepted')
         OR (OLD.status = 'accepted' AND NEW.status = 'unmatched')
         OR (OLD.id, OLD.kind, OLD.sender_id, OLD.reference, OLD.request_id, OLD.security_id, OLD.operation_id, OLD.leg,
@@ -123,7 +123,8 @@ CREATE TRIGGER terms_are_final BEFORE UPDATE ON settlement_order FOR EACH ROW
         -- Only the central bank's orders shrink, when part of one settles.
         OR NEW.nominal > OLD.nominal OR NEW.amount > OLD.amount
         OR (OLD.kind <> 'central_bank' AND (OLD.nominal, OLD.amount) <> (NEW.nominal, NEW.amount))
-    )
+        -- Anonymity may be lifted, by itself and for good.
+    ) AND NOT (OLD.blind AND NOT NEW.blind AND to_jsonb(OLD) - 'blind' = to_jsonb(NEW) - 'blind'))
     EXECUTE FUNCTION dcv_forbid();
 
 CREATE TRIGGER settles_by_posting BEFORE INSERT OR UPDATE ON settlement_order FOR EACH ROW

@@ -259,6 +259,7 @@ class CallReturn(OnOperation):
         self.require_seller()
 
     def check(self) -> None:
+        state.require_service()
         self.require_running()
         self.require_automatic()
         if not self.operation.return_held:

@@ -20,7 +20,7 @@ def record(payment: Payment) -> None:
             seller_owes=operation.collateral_id == issue,
             nominal=operation.collateral_nominal if operation.collateral_id == issue else operation.nominal,
         )
-        for operation in running.exclude(BLOCKING).order_by("id")
+        for operation in running.exclude(BLOCKING).exclude(passed_on__contains=[payment.pk]).order_by("id")
     )
 
 

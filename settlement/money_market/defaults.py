@@ -20,7 +20,7 @@ from settlement.ledger.models import Bucket, PostingKind
 from settlement.ledger.moves import Move, Slot
 from settlement.money_market import rules
 from settlement.money_market.events import tell
-from settlement.money_market.models import Claim, DebtStatus, Operation, OperationStatus
+from settlement.money_market.models import Claim, DebtStatus, Operation, OperationStatus, OwedCoupon
 from settlement.money_market.returns import cancel_open_orders
 from settlement.orders.closing import end
 from settlement.orders.models import OPEN, Order, OrderStatus
@@ -54,7 +54,8 @@ def close_out_redeemed(payment: Payment) -> None:
     why = Phrase("{security} was redeemed before it could settle.", security=security)
     orders = Order.objects.filter(Q(security=security) | Q(counter_security=security), status__in=OPEN)
     end([(order, why) for order in orders], OrderStatus.CANCELLED)
-    running = list(Operation.objects.filter(Q(security=security) | Q(collateral=security), status=OperationStatus.OPEN))
+    in_it = Q(security=security, redeemed=False) | Q(collateral=security)
+    running = list(Operation.objects.filter(in_it, status=OperationStatus.OPEN))
     cancel_open_orders(running, why)
     close_out(running, OperationStatus.CLOSED_OUT, today, Valuer(today))
 
@@ -62,7 +63,7 @@ def close_out_redeemed(payment: Payment) -> None:
 def close_out(operations: Sequence[Operation], status: OperationStatus, today: date, valuer: Valuer) -> None:
     if not operations:
         return
-    if drafts := [draft for operation in operations if (draft := _release(operation))]:
+    if drafts := [draft for operation in operations if (draft := release(operation))]:
         posting.post(drafts)
     due_on = _deadline(today)
     for operation in operations:
@@ -85,7 +86,7 @@ def move_due(closed: date, later: date) -> None:
         running.filter(arose_on=day).update(due_on=Greatest("due_on", Value(_deadline(day))))
 
 
-def _release(operation: Operation) -> posting.Draft | None:
+def release(operation: Operation) -> posting.Draft | None:
     if operation.collateral_id:
         account, security, nominal = operation.seller_account, operation.collateral_id, operation.collateral_nominal
     elif operation.security_id and operation.blocks_securities:
@@ -162,18 +163,22 @@ def _value(claims: Iterable[Claim], day: date, valuer: Valuer) -> int:
     return valued
 
 
-def _work_out(claim: Claim, valuer: Valuer) -> None:
-    operation = claim.operation
+def _owed_coupons(operation: Operation) -> list[OwedCoupon]:
+    return [coupon for coupon in operation.coupons.filter(status=DebtStatus.OWED) if not coupon.is_being_paid]
+
+
+def _workings(operation: Operation, valuer: Valuer) -> tuple[Decimal, list[tuple[Phrase, Decimal]]]:
     securities, collateral = _values(operation, valuer)
-    coupons = [coupon for coupon in operation.coupons.filter(status=DebtStatus.OWED) if not coupon.is_being_paid]
+    coupons = _owed_coupons(operation)
     to_buyer, to_seller = (
         sum((c.amount or ZERO for c in coupons if c.seller_owes == side), ZERO) for side in (True, False)
     )
+    to_seller += operation.set_off - (centavos(securities) if operation.redeemed else ZERO)
     backing = operation.final_amount + collateral - operation.fee
     difference = rules.difference(
         backing=backing, securities=securities, owed_to_seller=to_seller, owed_to_buyer=to_buyer
     )
-    lines = [
+    return difference, [
         (Phrase("Final amount"), operation.final_amount),
         (_priced(operation.collateral, operation.collateral_nominal, valuer), collateral),
         (Phrase("Fee"), -operation.fee),
@@ -181,6 +186,16 @@ def _work_out(claim: Claim, valuer: Valuer) -> None:
         (Phrase("Coupons owed to the seller"), -to_seller),
         (Phrase("Coupons owed to the buyer"), to_buyer),
     ]
+
+
+def difference_of(operation: Operation, valuer: Valuer) -> Decimal:
+    """What the seller would owe after a default now. The buyer owes it if it is negative."""
+    return _workings(operation, valuer)[0]
+
+
+def _work_out(claim: Claim, valuer: Valuer) -> None:
+    operation = claim.operation
+    coupons, (difference, lines) = _owed_coupons(operation), _workings(operation, valuer)
     claim.workings = [{"label": label.to_json(), "amount": str(centavos(amount))} for label, amount in lines if amount]
     claim.amount, claim.seller_owes = abs(difference), difference > 0 if difference else None
     claim.status = DebtStatus.OWED if difference else DebtStatus.PAID

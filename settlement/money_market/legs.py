@@ -6,6 +6,7 @@ from typing import Any
 
 from dcv import clock
 from dcv.calendar import Calendar
+from dcv.money import ZERO
 from depositors.accounts.models import Account
 from depositors.entities.lookup import operator_id
 from settlement.ledger.models import Bucket
@@ -100,12 +101,12 @@ def return_leg(operation: Operation, day: date) -> Order:
         Leg.RETURN,
         day,
         from_seller=False,
-        security_id=operation.security_id,
-        nominal=operation.nominal,
+        security_id=None if operation.redeemed else operation.security_id,
+        nominal=ZERO if operation.redeemed else operation.nominal,
         from_bucket=with_buyer,
         to_bucket=with_seller,
-        amount=operation.final_amount or operation.fee,
-        deliverer_pays=bool(operation.fee),
+        amount=abs(operation.return_amount),
+        deliverer_pays=operation.return_amount < 0,
         counter_security_id=operation.collateral_id,
         counter_nominal=operation.collateral_nominal,
         counter_from_bucket=IMMOBILISED,

@@ -1,5 +1,6 @@
 from decimal import Decimal
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -99,6 +100,11 @@ class Operation(Listed):
     manual = models.BooleanField(_("The return is manual"), default=False)
     # A measure took a repo's securities, which are now the buyer's for good and out of its repo balance.
     unblocked = models.BooleanField(default=False)
+    # What the issuer paid the buyer only because a crisis delayed the return, which is net of it (annex 2, B.2.4):
+    # the amount, the payments, and whether one of them left no securities to give back.
+    set_off = models.DecimalField(_("Set off in the return"), max_digits=money.DIGITS, decimal_places=2, default=0)
+    passed_on = ArrayField(models.BigIntegerField(), default=list)
+    redeemed = models.BooleanField(default=False)
     return_order = models.OneToOneField("settlement.Order", models.PROTECT, null=True, related_name="+")
 
     class Meta:
@@ -122,9 +128,16 @@ class Operation(Listed):
         return self.amount and self.amount - self.topped_up
 
     @property
+    def return_amount(self) -> Decimal:
+        """What the seller pays in the return. The buyer pays if it is negative."""
+        return self.final_amount - self.fee - self.set_off
+
+    @property
     def return_status(self) -> str:
         if self.return_order:
             return self.return_order.status
+        if self.status == OperationStatus.RETURNED and self.redeemed:
+            return "settled"
         if self.manual and self.status != OperationStatus.CANCELLED:
             return "manual"
         return "scheduled" if self.status in LIVE else "cancelled"

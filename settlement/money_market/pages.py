@@ -104,6 +104,7 @@ class Operations(Listing):
         Column("date", Date(_("Start date")), page=False),
         Column("final_date", Date(_("Agreed end")), page=False),
         Column("return_date", Date(_("Return date")), sort="return_date"),
+        Column("set_off", Money(_("Set off in the return")), lambda row: row.set_off or None, page=False),
         Column("return_order", Number(_("Return's order")), "return_order_id", page=False),
         Column("manual", Flag(_("Manual return")), page=False),
         Column("blind", Flag(_("Blind")), page=False),

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+
+from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 
 from dcv import clock, hooks
 from dcv.audit import trail
@@ -40,8 +42,10 @@ def end(endings: Sequence[tuple[Order, Phrase]], status: OrderStatus, *, also_te
                 order.as_subject,
             )
         )
-    Order.objects.bulk_update([order for order, _ in endings], ["status", "ended_at", "ending", "defaulters"], CHUNK)
-    hooks.run("AFTER_ORDERS_END", [order for order, _ in endings if order.operation_id])
+    Order.objects.bulk_update(
+        [order for order, _ in endings], ["status", "ended_at", "ending", "defaulters", "must_be_replaced"], CHUNK
+    )
+    hooks.run("AFTER_ORDERS_END", [order for order, _ in endings if order.operation_id and not order.must_be_replaced])
     trail.record(happened)
     notify(letters)
 
@@ -82,7 +86,10 @@ def _cause(order: Order, lacking: Sequence[Shortfall]) -> Phrase:
 
 def move_due(closed: date, later: date) -> None:
     """A day was declared closed. Its orders keep their amounts and their age."""
-    orders = Order.objects.filter(status__in=OPEN, date=closed)
-    change: dict[str, Any] = {"before": {"date": closed.isoformat()}, "after": {"date": later.isoformat()}}
-    trail.record([events.event(events.MOVED, order, **change) for order in orders])
-    orders.update(date=later)
+    postpone(Order.objects.filter(status__in=OPEN, date=closed), later)
+
+
+def postpone(orders: QuerySet[Order], later: date) -> None:
+    after = {"date": later.isoformat()}
+    trail.record([events.event(events.MOVED, o, before={"date": o.date.isoformat()}, after=after) for o in orders])
+    orders.update(date=later, agreed_date=Coalesce("agreed_date", "date"))

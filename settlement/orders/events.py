@@ -15,7 +15,7 @@ SETTLED = trail.declare("order.settled", _("Order {key} settled"))
 FAILED = trail.declare("order.failed", _("Order {key} failed. {why}"))
 CANCELLED = trail.declare("order.cancelled", _("Order {key} was cancelled. {why}"))
 AMENDED = trail.declare("order.amended", _("The sending system amended one side of order {key} ({side})"))
-MOVED = trail.declare("order.moved", _("Order {key} moved to a later date, because of a closure"))
+MOVED = trail.declare("order.moved", _("Order {key} moved to a later date, because of a closure or a crisis"))
 PRIORITISED = trail.declare("order.prioritised", _("The priority of order {key} changed"))
 
 

@@ -5,7 +5,7 @@ from django.db.models import Q
 from dcv.refusals import Refusal
 from depositors.accounts.models import Account
 from depositors.entities.models import Agency, Entity
-from settlement.orders.models import OPEN, Order
+from settlement.orders.models import OPEN, TO_REPLACE, Order
 
 
 def account_has_no_orders(account: Account) -> None:
@@ -22,5 +22,5 @@ def agency_has_no_orders(agency: Agency) -> None:
 
 
 def _refuse_any(which: Q) -> None:
-    if order := Order.objects.filter(which, status__in=OPEN).order_by("id").first():
+    if order := Order.objects.filter(which, Q(status__in=OPEN) | TO_REPLACE).order_by("id").first():
         raise Refusal("in_use", "Order {number} is still open.", number=order.pk)

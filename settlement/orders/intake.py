@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, ClassVar, Self, TypeVar, cast
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
 from django.utils.translation import gettext
 
@@ -112,19 +112,32 @@ class Desk:
             raise not_an_agent(agent, party.code, at=at)
         return self._agents[party.pk, agent]
 
+    def due(self, agreed: date) -> date:
+        """What a crisis kept from being sent settles on the day of return (annex 2, B.1.1 and 1.2.2)."""
+        today = self.today
+        return today.date if agreed < today.date and today.lost_since and agreed >= today.lost_since else agreed
+
     def require_size(self, pesos: Decimal, *, at: str) -> None:
         if pesos > (most := self.parameters.largest_order):
             raise Refusal("above_maximum", "No order may exceed {most}.", at=at, most=most)
 
     def require_hours(self, kind: str) -> None:
         """Art. 4.7.iii.e."""
+        state.require_service(self.today)
         if not self.today.is_open:
             raise Refusal("outside_hours", "The day is closed. The next is {date}.", date=self.today.next.date)
         if not self.today.timetable.takes(kind, self.now):
             opens, closes = self.today.timetable.hours[kind]
+            closes = self.today.timetable.closes_at.time() if self.today.extended_until else closes
             raise Refusal(
                 "outside_hours", "These orders are taken from {opens} to {closes}.", opens=opens, closes=closes
             )
+
+
+class Sender(NamedTuple):
+    entity_id: int
+    kind: str
+    reference: str
 
 
 class OrderAction(Action):
@@ -135,6 +148,11 @@ class OrderAction(Action):
     @cached_property
     def desk(self) -> Desk:
         return Desk([self])
+
+    @property
+    def sender(self) -> Sender:
+        """The caller, unless it acts for another."""
+        return Sender(self.actor.entity_id, self.actor.kind, self.sender_reference)
 
     @cached_property
     def order(self) -> Order:
@@ -148,27 +166,32 @@ class OrderAction(Action):
         raise NotImplementedError
 
     def between(self, giver: Account, taker: Account, *, on: date | None, **terms: Any) -> Order:
+        day = self.desk.due(on or self.desk.today.date)
         return Order(
             kind=self.order_kind().value,
-            sender_id=self.actor.entity_id,
+            sender_id=self.sender.entity_id,
             deliverer=giver.entity,
             receiver=taker.entity,
             from_account=giver,
             to_account=taker,
             security=self.desk.security(self.values["security"], at="security"),
             nominal=self.values["nominal"],
-            date=on or self.desk.today.date,
+            date=day,
+            agreed_date=None if on == day else on,
+            is_forward=day > self.desk.today.date,
             entered_at=self.desk.now,
             request_id=self.request_id,
-            reference=self.sender_reference,
+            reference=self.sender.reference,
             **terms,
         )
 
     def operation(self, kind: str, seller: Account, buyer: Account, start: date, end: date, **terms: Any) -> Operation:
         """Not yet saved."""
-        sent = {"sender_id": self.actor.entity_id, "reference": self.sender_reference, "request_id": self.request_id}
-        terms |= {"cleared": self.actor.kind == Kind.CLEARING_HOUSE, **sent}
-        return new_operation(kind, seller, buyer, start=start, end=end, calendar=self.desk.today.calendar, **terms)
+        sent = {"sender_id": self.sender.entity_id, "reference": self.sender.reference, "request_id": self.request_id}
+        terms |= {"cleared": self.sender.kind == Kind.CLEARING_HOUSE, **sent}
+        if (day := self.desk.due(start)) != start and self.desk.today.calendar.on_or_after(end) <= day:
+            raise Refusal("too_late", "Both legs would fall on the day of return (annex 2, B.1.2.7).", at="final_date")
+        return new_operation(kind, seller, buyer, start=day, end=end, calendar=self.desk.today.calendar, **terms)
 
     def accounts(self) -> list[int]:
         own = [side for side in self.sides if is_of(self.values[side], self.actor)]

@@ -46,6 +46,23 @@ class OrderStatus(models.TextChoices):
 OPEN = (OrderStatus.UNMATCHED.value, OrderStatus.ACCEPTED.value)
 
 
+# Cancelled in a contingency, and still binding: nothing stands in for it yet.
+TO_REPLACE = Q(must_be_replaced=True, replacement=None)
+
+
+class Function(models.TextChoices):
+    """The alternative functions of art. 32A.c. Cash moves by a transfer of funds, unless the function carries it."""
+
+    FUNDS = "funds_transfer", _("Transfer of funds")
+    FREE_TRANSFER = "free_transfer", _("Free transfer of securities")
+    OUTRIGHT = "outright", _("Outright")
+    SIMULTANEOUS = "simultaneous", _("Simultánea")
+    PLEDGE = "pledge", _("Entry or release of a pledge")
+    GUARANTEE = "guarantee", _("Entry or release of an infrastructure's guarantee")
+    MEASURE = "measure", _("Entry or lifting of a measure")
+    ISSUE = "administrative_act", _("Issue by administrative act, or its early divestment")
+
+
 class Priority(models.TextChoices):
     """The queue sorts on the value, so the values are in alphabetical order."""
 
@@ -85,6 +102,9 @@ class Order(Listed):
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="parts", db_index=False)
     # The cancelled order that this one stands in for.
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
+    # The operator cancelled it for a fault, which does not release its parties (art. 32A.d).
+    must_be_replaced = models.BooleanField(default=False)
+    function = models.CharField(_("Alternative function"), choices=Function, blank=True)
     # Neither party may learn who the other is (art. 24.i.a).
     blind = models.BooleanField(default=False)
 
@@ -111,6 +131,10 @@ class Order(Listed):
     reason = models.CharField(_("Reason"), choices=Reason, blank=True)
 
     date = models.DateField(_("Settlement date"))
+    # Where a closure or a crisis has moved it.
+    agreed_date = models.DateField(_("Agreed date"), null=True)
+    # It was agreed for a later business day than the one on which it came.
+    is_forward = models.BooleanField(default=False)
     priority = models.CharField(_("Priority"), choices=Priority, default=Priority.NORMAL.value)
     # Its age in the queue, drawn from the id sequence when it is accepted.
     turn = models.BigIntegerField(null=True)
@@ -144,6 +168,7 @@ class Order(Listed):
             models.Index(fields=["priority", "turn"], condition=Q(status="accepted"), name="order_queue"),
             models.Index(fields=["from_account"], condition=Q(status="unmatched"), name="order_unmatched"),
             models.Index(fields=["date", "status"], name="order_by_date"),
+            models.Index(fields=["from_account"], condition=Q(must_be_replaced=True), name="order_to_replace"),
             models.Index(fields=["reference"], name="order_by_reference"),
             models.Index(fields=["parent"], condition=Q(parent__isnull=False), name="order_by_parent"),
         ]

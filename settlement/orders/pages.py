@@ -7,6 +7,7 @@ import django_filters
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from dcv import hooks
 from dcv.access import HOLDERS, SYSTEMS, Kind, readers
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Money, Number, Status, Text
 from dcv.portal.filters import Filters, by_code, by_number, on_date
@@ -19,7 +20,7 @@ from settlement.money_market.models import Operation, OperationKind
 from settlement.orders import queries
 from settlement.orders.allegements import answer_to, pending_answers
 from settlement.orders.changes import may_annul, may_prioritise
-from settlement.orders.models import Leg, Order, OrderKind, OrderStatus, Priority, Reason
+from settlement.orders.models import Function, Leg, Order, OrderKind, OrderStatus, Priority, Reason
 from settlement.orders.pending import shortfalls
 from settlement.orders.sight import Awaited, Sight
 from settlement.orders.transfers import MATCHED_ON
@@ -80,6 +81,8 @@ class Orders(Listing):
         Column("kind", Choice(_("Kind"), OrderKind), sort="kind", wrap=True, note="leg_name"),
         Column("operation", Number(_("Operation")), "operation_id", page=False),
         Column("replaces", Number(_("In place of")), "replaces_id", page=False),
+        Column("function", Choice(_("Alternative function"), Function), page=False),
+        Column("agreed_date", Date(_("Agreed date")), page=False),
         Column("part_of", Number(_("Part of")), "parent_id", page=False),
         Column("leg", Choice(_("Leg"), Leg), page=False),
         Column("from", AccountCode(_("Delivers")), "sight.giver"),
@@ -129,7 +132,13 @@ class Orders(Listing):
         kinds = {number: OperationKind(kind).label for number, kind in central.values_list("pk", "kind")}
         for row in rows:
             row.leg_name = " · ".join(
-                str(name) for name in (kinds.get(row.operation_id), row.get_leg_display()) if name
+                str(name)
+                for name in (
+                    kinds.get(row.operation_id),
+                    row.get_leg_display(),
+                    row.function and row.get_function_display(),
+                )
+                if name
             )
             row.sight = Sight(row, self.actor, today, lacking.get(row.pk, ()), reasons.get(row.pk), answers.get(row.pk))
 
@@ -159,6 +168,9 @@ class Orders(Listing):
         ]
 
     def offers(self, row: Any) -> list[Offer]:
+        return self.own_offers(row) + [offer for found in hooks.run("ORDER_OFFERS", row, self.actor) for offer in found]
+
+    def own_offers(self, row: Any) -> list[Offer]:
         me, order = self.actor.entity_id, {"order": row.pk}
         own = [a for e, a in ((row.deliverer_id, row.from_account_id), (row.receiver_id, row.to_account_id)) if e == me]
         if not row.is_open or not self.actor.operates(own):

@@ -11,7 +11,7 @@ from django.db.models import F, Q, QuerySet
 from settlement.ledger import posting
 from settlement.ledger.moves import Move, Slot, needs
 from settlement.orders import legs
-from settlement.orders.models import Leg, Order, OrderKind, OrderStatus
+from settlement.orders.models import TO_REPLACE, Leg, Order, OrderKind, OrderStatus
 
 Nominals = dict[tuple[int, int], Decimal]
 
@@ -31,11 +31,10 @@ def cash_orders() -> QuerySet[Order]:
 
 
 def accepted_moves(accounts: Collection[int], *, due_by: date | None = None) -> list[Move]:
-    """Of the accepted orders to which these accounts are a party."""
-    orders = Order.objects.filter(
-        Q(from_account__in=accounts) | Q(to_account__in=accounts), status=OrderStatus.ACCEPTED
-    )
-    rows = (orders.filter(date__lte=due_by) if due_by else orders).values_list(*legs.FIELDS, named=True)
+    """Of the accepted orders to which these accounts are a party, with any that a contingency is to replace."""
+    orders = Order.objects.filter(Q(from_account__in=accounts) | Q(to_account__in=accounts))
+    terms = (orders.filter(date__lte=due_by) if due_by else orders).values_list(*legs.FIELDS, named=True)
+    rows = terms.filter(status=OrderStatus.ACCEPTED).union(terms.filter(TO_REPLACE), all=True)
     return [move for order in rows for move in legs.moves(order)]
 
 

@@ -23,6 +23,7 @@ from settlement.orders.pending import Shortfall
 class Awaited(models.TextChoices):
     MATCH = "match", _("The other half")
     DATE = "date", _("Its date")
+    SERVICE = "service", _("The day of return")
     CASH = "cash", _("Cash")
     SECURITIES = "securities", _("Securities")
     BOTH = "cash_and_securities", _("Cash and securities")
@@ -79,11 +80,11 @@ class Sight:
     @property
     def giver(self) -> str:
         """Who delivers the securities, or pays where only cash moves."""
-        return self.source if self.order.security_id else self.target
+        return self.source if self.order.security_id or self.order.deliverer_pays else self.target
 
     @property
     def taker(self) -> str:
-        return self.target if self.order.security_id else self.source
+        return self.target if self.order.security_id or self.order.deliverer_pays else self.source
 
     @property
     def source_subject(self) -> Subject:
@@ -119,6 +120,8 @@ class Sight:
             return Awaited.MATCH if self.order.is_open else None
         if self.order.date > self.today.date:
             return Awaited.DATE
+        if self.today.is_suspended:
+            return Awaited.SERVICE
         lacks = {shortfall.slot.is_cash for shortfall in self.shortfalls}
         if len(lacks) == 1:
             return Awaited.CASH if True in lacks else Awaited.SECURITIES
@@ -154,6 +157,8 @@ class Sight:
                 return gettext("Waiting for %(party)s to enter its half.") % {"party": other}
             case Awaited.DATE:
                 return gettext("Due on %(date)s.") % {"date": show_date(order.date)}
+            case Awaited.SERVICE:
+                return gettext("Service is suspended: it waits for the day of return.")
             case Awaited.TURN:
                 return gettext("The balances cover it: it is about to settle.")
         return " ".join(self._lack(shortfall) for shortfall in self.shortfalls)

@@ -71,6 +71,12 @@ def unit_of(payment: Payment) -> Decimal | None:
     return values.order_by("date", "-id").values_list("value", flat=True).first()
 
 
+def pay_now(number: int) -> None:
+    """As far as it can go, without the workers. The caller holds the gate alone."""
+    while work := _next_step(number):
+        work()
+
+
 def _next_step(number: int) -> Callable[[], None] | None:
     today = state.current()
     payment = Payment.objects.select_related("security").get(pk=number)

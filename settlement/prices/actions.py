@@ -108,7 +108,11 @@ class PublishPrice(Quoting):
         return startling(text, Valuer(self.day).price(self.security), self.quote.dirty)
 
     def figures(self) -> list[Fact]:
-        return [Fact(gettext("Price"), describe(self.quote))]
+        last = Valuer(self.day).price(self.security)
+        return [
+            Fact(gettext("Price"), describe(self.quote)),
+            Fact(gettext("Dirty price until now"), money.figure(last) if last else "—"),
+        ]
 
     def run(self) -> Done:
         figures = dict(zip(("dirty_price", "clean_price", "rate"), self.quote, strict=True))

@@ -17,6 +17,7 @@ from depositors.accounts.lookup import account_named, require_open
 from depositors.accounts.models import Account
 from depositors.entities.lookup import entity_named
 from depositors.entities.models import Entity
+from settlement.day import state
 from settlement.ledger import effects
 from settlement.ledger.models import PostingKind
 from settlement.ledger.moves import Move, Slot
@@ -109,6 +110,7 @@ class DepositHolding(Action):
         return Move(source_of(security), Slot.of(self.account, security.pk), self.nominal)
 
     def check(self) -> None:
+        state.require_service()
         require_open(self.account, at="account")
         require_domestic(live_security(self.security_code, at="security"), at="security")
 

@@ -166,6 +166,7 @@ class WithdrawHolding(OnIssue):
         return Move(held, source_of(self.security), self.nominal)
 
     def check(self) -> None:
+        state.require_service()
         self.require_redeemable()
         hooks.run("BEFORE_DELIVERY", self.move, Desk([]), at="nominal")
         effects.require_cover([self.move], at="nominal")

@@ -7,7 +7,7 @@ from collateral.margin.models import Execution
 from dcv import clock
 from tests import legal
 from tests.legal import fresh
-from tests.margin import adhere, at, called, calls, cover, run
+from tests.margin import adhere, at, called, calls, cover, reported, run
 from tests.market import FRIDAY, TODAY, TOMORROW, M, status_of
 
 
@@ -115,3 +115,26 @@ def test_a_warning_that_goes_out_late_puts_off_the_rest(market):
     market.catch_up()
     [call] = calls("ALFA")
     assert (call.status, call.decide_by, fresh(operation).status) == ("warned", clock.at(TODAY, time(19)), "open")
+
+
+def test_posting_what_was_called_meets_the_call_though_the_posted_margin_has_fallen(market):
+    adhere(market)
+    market.hold("ALFA", "T34", 10 * M)
+    market.must("ALFA", "margin.post", security="T34", nominal=M)
+    market.two_legs()
+    run(market)
+    at(market, 11, 50)
+    market.price("T34", 90)
+    run(market)
+    first, second = calls("ALFA")
+    assert (first.missing, second.missing) == (1_450_000, 1_545_000)
+    market.must("ALFA", "margin.post", amount=1_450_000)
+    assert [(call.status, call.missing) for call in calls("ALFA")] == [("met", 0), ("called", 95_000)]
+
+
+def test_the_system_sees_what_is_uncovered_now_and_nothing_is_required_after_a_default(market):
+    row = reported(market)
+    market.must("ALFA", "margin.post", amount=2 * M)
+    assert fresh(row).gap == 400_000
+    market.must("MEC", "margin.decide", order=row.order_id, choice="default")
+    assert cover("ALFA") == (0, 2 * M)

@@ -82,10 +82,9 @@ def test_the_volatility_equals_its_weighted_sum():
     )
 
 
-def test_a_failed_backtest_raises_the_proposal():
+def test_a_failed_backtest_raises_the_proposal_as_far_as_its_largest_move():
     proposal = volatility.propose(series([0.1] * 15 + [-2] + [0.1] * 4), **METHOD)
-    assert (proposal.breaches, round(proposal.factor, 3)) == (1, round(2 / Decimal("0.2326348"), 3))
-    assert proposal.haircut > proposal.plain * 8
+    assert (proposal.breaches, round(proposal.plain, 2), round(proposal.haircut, 1)) == (1, Decimal("1.03"), 2)
 
 
 def test_a_move_over_several_days_is_scaled_to_one_and_a_holiday_is_no_day():

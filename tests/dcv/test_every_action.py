@@ -11,12 +11,15 @@ from dcv.actions.models import Request
 from dcv.audit.models import Event
 from dcv.portal.listing import url_of
 from depositors.users.models import User
+from settlement.day import suspension
+from settlement.ledger.models import Posting
+from settlement.orders.models import Order
 from tests.examples import EXAMPLES, example
 from tests.market import fingerprint, post_json, text_of
 
 # Adding to this list takes an action out from under four eyes.
 WITHOUT_CHECKER = {"request.confirm", "request.reject", "request.withdraw", "credential.collect", "notice.read"}
-WITHOUT_CHECKER |= {"attachment.upload"}
+WITHOUT_CHECKER |= {"attachment.upload", "log.write"}
 ALL = sorted(ACTIONS)
 CHECKED = sorted(set(ACTIONS) - WITHOUT_CHECKER)
 
@@ -110,6 +113,7 @@ ANYONES_OWN = {
     "account.open",
     "attachment.upload",
     "certification.file",
+    "crisis.report_readiness",
     "account.open_portfolio",
     "credential.issue",
     "notice.read",
@@ -177,3 +181,20 @@ def nonsense_in_any_field_is_refused_by_name_or_taken_as_text(market, name, by, 
                 answer = door.submit(actor=actor, action=name, values={**values, key: odd})
                 assert answer.refusal is None or str(answer.refusal)
                 transaction.set_rollback(True)
+
+
+@holds_for(CHECKED)
+def it_accepts_settles_and_pays_nothing_while_service_is_suspended(market, name, by, values):
+    def books():
+        orders = Order.objects.filter(status__in=["accepted", "settled", "failed"]).values_list("pk", "status")
+        return set(orders), Posting.objects.exclude(kind__in=["cash_deposit", "reversal"]).count()
+
+    suspension.suspend()
+    orders, postings = books()
+    answer = market.do(by, name, values)
+    if answer.status == "awaiting_confirmation":
+        # Whatever is refused for it is refused to the maker, who need not wait for a checker to learn so.
+        assert market.refusal(checker_of(by), "request.confirm", request=answer.request_id) != "service_suspended"
+    market.catch_up()
+    assert books()[0] <= orders
+    assert books()[1] == postings or name == "measure.lift"

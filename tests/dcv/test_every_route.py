@@ -16,12 +16,12 @@ from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import person
 from settlement.orders.models import Order
 from settlement.payments.models import Payment
-from tests import legal, margin
+from tests import emergency, legal, margin
 from tests import money_market as mm
 from tests.market import TODAY, TOMORROW, M, body_of, text_of, transfer_terms
 
 PUBLIC = {"sign-in", "second-factor", "forgot", "set-password", "sign-out", "language"}
-PUBLIC |= {"api:openapi-json", "api:openapi-view", "api:api-root"}
+PUBLIC |= {"api:openapi-json", "api:openapi-view", "api:api-root", "service", "service-json", "service-minutes"}
 # Things of ALFA's that no other participant may come upon.
 SECRETS = ["RESERVADO", "Persona Reservada", "987650001", "ALFA.maker", "ALFA.admin", "ALFA.sigiloso", "REF-INTERNA"]
 SECRET_FIGURES = ["777700000", "31313131"]
@@ -64,6 +64,23 @@ def legal_business(market):
     legal.breach(market, "answered", facts="REF-INTERNA")
     legal.sanction(market, decision="REF-INTERNA", **{"from": "2026-04-01"})
     market.must("ALFA", "certification.file", year=2026, signed_by="REF-INTERNA", complies=True)
+
+
+def emergencies(market):
+    """It ends with the service suspended."""
+    emergency.contingency(market)
+    emergency.cancelled(market, market.trade(seller="ALFA/RESERVADO", buyer="GAMA", nominal=7000 * M))
+    emergency.drill(market, instructions="Conéctese")
+    emergency.drill(market, scope="REF-INTERNA")
+    emergency.alert(market, facts="REF-INTERNA")
+    meeting = emergency.sitting(market)
+    market.must("DCV", "meeting.note", meeting=meeting.pk, text="REF-INTERNA", secrecy="reserved")
+    emergency.declare(market, meeting=meeting.pk)
+    market.must("DCV", "meeting.close", meeting=meeting.pk, **emergency.SIGNED)
+    market.must("DCV", "bulletin.send", audience="authorities", spanish="REF-INTERNA", channels="phone")
+    market.must("DCV", "bulletin.send", spanish="Calma", channels="portal")
+    market.must("ALFA", "crisis.report_readiness", is_connected=True, agrees=False, remarks="REF-INTERNA")
+    emergency.reconcile(market, "REF-INTERNA,traded,ALFA/RESERVADO,BETA,T30,1,1,2026-03-03")
 
 
 @pytest.fixture
@@ -116,6 +133,7 @@ def busy(market):
     margin.run(market)
     margin.at(market, 14)
     market.must("MEC", "margin.decide", order=Order.objects.get(reference="IMPAGO").pk, choice="default")
+    emergencies(market)
     keys = {"attachments": [str(pk) for pk in Attachment.objects.values_list("pk", flat=True)]}
     for name, listing in LISTINGS.items():
         if listing.template:

@@ -1,0 +1,1 @@
+"""Contingency, and the crisis protocol of the market's infrastructures."""

@@ -1,0 +1,1 @@
+"""The yearly tests of the protocol (DFV-56 art. 77)."""

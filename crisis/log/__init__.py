@@ -1,0 +1,1 @@
+"""The log of a crisis (DFV-56 art. 71)."""
