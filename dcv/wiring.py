@@ -17,6 +17,7 @@ AT_OPEN = [
 # Before the rest of a day of return's open.
 AT_RETURN = [
     "crisis.suspension.resuming.catch_up",
+    "settlement.lending.matching.expire",
     "collateral.margin.enforcement.restart",
     "collateral.measures.taking.apply_due",
 ]
@@ -79,8 +80,12 @@ BEFORE_REVERSAL = ["settlement.money_market.life.is_no_leg", "settlement.links.g
 BEFORE_REDEMPTION = ["settlement.money_market.defaults.close_out_redeemed"]
 AFTER_ENTITLEMENT = ["settlement.money_market.coupons.record"]
 # Each returns the cash accounts and amounts that are paid instead of the holders.
-BEFORE_PAYMENT = ["collateral.proceeds.divert"]
-AFTER_PAYMENT = ["settlement.money_market.coupons.value", "collateral.proceeds.conclude"]
+BEFORE_PAYMENT = ["settlement.money_market.coupons.divert", "collateral.proceeds.divert"]
+AFTER_PAYMENT = [
+    "settlement.money_market.coupons.value",
+    "settlement.money_market.coupons.correct_set_offs",
+    "collateral.proceeds.conclude",
+]
 AFTER_PRICE = [
     "settlement.payments.batch.wake",
     "settlement.money_market.defaults.wake",

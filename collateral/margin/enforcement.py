@@ -239,7 +239,8 @@ def _end_outright(order: Order, fate: Fate, text: Phrase, *, defaulters: list[in
 
 def lapse_unfinished() -> None:
     """At a close that comes before the day's deadlines, nobody is held to them."""
-    day_end = clock.at(state.business_date(), datetime.max.time())
+    today = state.current()
+    day_end = max(clock.at(today.date, datetime.max.time()), today.timetable.closes_at)
     passed = Q(decide_by__lte=day_end) | Q(status=CallStatus.CALLED, meet_by__lte=day_end)
     for call in Call.objects.filter(passed, status__in=UNMET).order_by("id"):
         _lapse(call)

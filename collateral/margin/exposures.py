@@ -20,6 +20,7 @@ FORWARD = Q(kind=OrderKind.OUTRIGHT, is_forward=True)
 STARTS_OPERATION = Q(leg=Leg.FIRST, operation__security__isnull=False, operation__cleared=False)
 SIDES = ("id", "deliverer_id", "receiver_id", "from_account_id", "to_account_id")
 TERMS = ("kind", "unblocked", "security_id", "nominal", "final_amount", "fee", "collateral_id", "collateral_nominal")
+AFTER_CRISIS = ("set_off", "redeemed", "backing_redeemed")
 
 
 def latest_order() -> int:
@@ -102,8 +103,15 @@ def _of_operations(orders: QuerySet[Order]) -> Iterator[Line]:
     coupons: dict[int, Decimal] = defaultdict(Decimal)
     for owed in OwedCoupon.objects.filter(status=DebtStatus.OWED, operation__collateral__isnull=False):
         coupons[owed.operation_id] += (owed.amount or ZERO) * (1 if owed.seller_owes else -1)
-    for order in orders.values_list(*SIDES, "operation_id", *(f"operation__{name}" for name in TERMS), named=True):
-        kind, unblocked, security, nominal, final, fee, backing, backing_nominal = order[-len(TERMS) :]
-        buyer = Duty.HOLDS if kind in REPOS and not unblocked else Duty.DELIVERS
-        terms = {"security_id": security, "nominal": nominal, "backing_id": backing, "backing_nominal": backing_nominal}
-        yield from _both(order, (Duty.PAYS, buyer), **terms, cash=final - fee + coupons[order.operation_id])
+    names = [f"operation__{name}" for name in (*TERMS, *AFTER_CRISIS)]
+    for order in orders.values_list(*SIDES, "operation_id", *names, named=True):
+        kind, unblocked, security, nominal, final, fee, backing, backing_nominal, *after = order[-len(names) :]
+        set_off, redeemed, backing_redeemed = after
+        buyer = Duty.HOLDS if kind in REPOS and not (unblocked or redeemed) else Duty.DELIVERS
+        terms = {
+            "security_id": security,
+            "nominal": ZERO if redeemed else nominal,
+            "backing_id": backing,
+            "backing_nominal": ZERO if backing_redeemed else backing_nominal,
+        }
+        yield from _both(order, (Duty.PAYS, buyer), **terms, cash=final - fee - set_off + coupons[order.operation_id])

@@ -4,6 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from django.db.models import Exists, OuterRef, Q
+
 from collateral.measures import rules
 from collateral.measures.models import Hold, Measure, MeasureStatus, accounts_of, measures_on
 from collateral.pledges.life import embargoed
@@ -16,7 +18,7 @@ from settlement.ledger.models import Balance, Bucket
 from settlement.ledger.moves import Move, Slot, needs
 from settlement.money_market.manual import unblocking
 from settlement.money_market.models import BLOCKING, Operation
-from settlement.orders.models import OPEN
+from settlement.orders.models import OPEN, TO_REPLACE, Order
 from settlement.orders.pending import accepted_moves, owed_from
 from settlement.prices.valuation import Valuer
 from settlement.securities.models import Security
@@ -92,8 +94,9 @@ def available(accounts: Sequence[Account], *, among_them: bool = True) -> list[P
 
 def _restricted(accounts: Collection[Account]) -> list[Pool]:
     """A repo with an accepted order, its return above all, owes its securities, and so does a cleared one (art. 15)."""
-    repos = Operation.objects.filter(BLOCKING, buyer_account__in=accounts, cleared=False).exclude(
-        orders__status__in=OPEN
+    owing = Order.objects.filter(Q(status__in=OPEN) | TO_REPLACE, operation=OuterRef("pk"))
+    repos = Operation.objects.filter(
+        BLOCKING, ~Exists(owing), buyer_account__in=accounts, cleared=False, redeemed=False
     )
     lots = Lot.objects.filter(pledge__from_account__in=accounts, pledge__kind=PledgeKind.PLEDGE, nominal__gt=0)
     pools = [Pool(r.buyer_account, r.security, r.nominal, repo=r) for r in repos.order_by("id") if r.security]

@@ -44,6 +44,7 @@ class InContingency(OnOrder):
             )
 
     def check(self) -> None:
+        state.require_service()
         if not replacing.outstanding().filter(pk=self.order.pk).exists():
             raise Refusal("not_pending", "This order is not waiting to be entered again.", at="order")
 

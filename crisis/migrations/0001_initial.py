@@ -835,9 +835,29 @@ class Migration(migrations.Migration):
                 ("differs", models.BooleanField()),
                 ("text", models.JSONField()),
                 (
+                    "from_account",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.account",
+                    ),
+                ),
+                (
                     "order",
                     models.ForeignKey(
                         null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.order"
+                    ),
+                ),
+                (
+                    "to_account",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.account",
                     ),
                 ),
                 (

@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dcv.phrases import Phrase
 from dcv.subjects import Listed
+from depositors.accounts.models import Account
 from depositors.entities.models import Entity
 from settlement.day.models import Suspension
 from settlement.orders.models import Order
@@ -43,6 +44,9 @@ class Finding(models.Model):
     reference = models.CharField()
     group = models.CharField(choices=Group)
     order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="+")
+    # Its accounts then. Once its system amends it, the finding no longer holds.
+    from_account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", db_index=False)
+    to_account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", db_index=False)
     differs = models.BooleanField()
     text = models.JSONField()
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import F, Max, Q, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext
 
@@ -45,7 +45,7 @@ def terms_of(order: Order) -> dict[str, Any]:
 def _differences(trade: Trade, order: Order) -> list[Phrase]:
     mine, found = terms_of(order), []
     for key, theirs in trade.terms.items():
-        # An amendment, or a closure's new date, may or may not have reached the system's own records.
+        # The system knows its own amendments. It may not know of a closure's new date, or of an early price.
         now = {
             "date": order.date,
             "amount": order.amount,
@@ -121,7 +121,15 @@ def findings(system: Entity, suspension: Suspension, trades: Sequence[Trade]) ->
         yield from ((trade.reference, None, _unknown_here(trade)) for trade in listed.values())
 
     return [
-        Finding(reference=reference, order=order, group=group.value, differs=differs, text=text.to_json())
+        Finding(
+            reference=reference,
+            order=order,
+            from_account=order.from_account if order else None,
+            to_account=order.to_account if order else None,
+            group=group.value,
+            differs=differs,
+            text=text.to_json(),
+        )
         for reference, order, (group, differs, text) in sort()
     ]
 
@@ -133,6 +141,7 @@ def latest(suspension: Suspension) -> QuerySet[Reconciliation]:
 
 def to_annul(reconciliations: Iterable[Reconciliation]) -> QuerySet[Order]:
     marked = Finding.objects.filter(reconciliation__in=list(reconciliations), group=Group.TO_ANNUL)
+    marked = marked.filter(from_account=F("order__from_account"), to_account=F("order__to_account"))
     return Order.objects.filter(pk__in=marked.values("order"), status__in=OPEN).order_by("id")
 
 

@@ -19,6 +19,7 @@ from dcv.phrases import Phrase
 from dcv.subjects import Listed
 from depositors.sanctions.models import Sanction, SanctionStatus
 from settlement.day.models import Suspension
+from settlement.money_market import coupons
 from settlement.money_market.models import Operation, OperationStatus
 from settlement.orders.models import OPEN, Leg, Order
 from settlement.payments.batch import unit_of
@@ -28,14 +29,13 @@ from settlement.payments.models import Payment, PaymentStatus
 
 @dataclass(frozen=True)
 class SetOff:
-    """What the issuer pays a buyer that would by then have returned the securities."""
+    """What the issuer pays a party that would by then have returned the securities, or the backing."""
 
-    payments: list[Payment]
+    units: dict[Payment, Decimal]
     amount: Decimal
 
-    @property
-    def redeems(self) -> bool:
-        return any(payment.redemption for payment in self.payments)
+    def redeems(self, security_id: int | None) -> bool:
+        return any(payment.redemption and payment.security_id == security_id for payment in self.units)
 
 
 class Plan:
@@ -80,19 +80,24 @@ class Plan:
         late = Operation.objects.filter(self.lost("return_date"), status=OperationStatus.OPEN)
         return list(late.exclude(manual=True, return_order=None).order_by("id"))
 
+    def missed(self, operation: Operation) -> list[Payment]:
+        """B.2.4. A repo's coupon is its seller's anyway (art. 22.5), and that of a loan's backing is owed as usual."""
+        unfixed = [payment for payment in self.payments if payment.status == PaymentStatus.SCHEDULED]
+        own = [p for p in unfixed if p.security_id == operation.security_id and p.pays_on > operation.return_date]
+        backing = [payment for payment in unfixed if payment.security_id == operation.collateral_id]
+        own_count = not operation.blocks_securities or any(payment.redemption for payment in own)
+        return own * own_count + backing * any(payment.redemption for payment in backing)
+
     @cached_property
     def set_offs(self) -> dict[Operation, SetOff]:
-        """B.2.4. A repo's immobilised securities pay their coupon to the seller anyway (art. 22.5)."""
-        found, unfixed = {}, [payment for payment in self.payments if payment.status == PaymentStatus.SCHEDULED]
+        found = {}
         for operation in self.returns:
-            missed = [
-                p for p in unfixed if p.security_id == operation.security_id and p.pays_on > operation.return_date
-            ]
-            amounts = [self.due_on(payment, operation.nominal) for payment in missed]
-            set_off = SetOff(missed, sum(filter(None, amounts), ZERO))
+            missed = self.missed(operation)
+            units = {payment: unit for payment in missed if (unit := self.units[payment.pk])}
             # Without its UVR, it is left as an owed coupon or a difference, as on any other day.
-            if missed and None not in amounts and (set_off.redeems or not operation.blocks_securities):
-                found[operation] = set_off
+            if missed and len(units) == len(missed):
+                amounts = (coupons.to_buyer(operation, payment, unit) for payment, unit in units.items())
+                found[operation] = SetOff(units, sum(amounts, ZERO))
         return found
 
     def sanctions(self) -> QuerySet[Sanction]:
@@ -137,15 +142,20 @@ class Plan:
             about = {"date": operation.return_date, "day": self.day}
             rule, text = Rule.RETURN, Phrase("Due on {date}, it is now due on {day}, at the same amount.", **about)
             net = operation.return_amount
+            matured = any(payment.redemption for payment in self.missed(operation))
             if set_off := self.set_offs.get(operation):
-                rule, net = Rule.DIFFERENCES if set_off.redeems else Rule.COUPON, net - set_off.amount
+                rule, net = Rule.DIFFERENCES if matured else Rule.COUPON, net - set_off.amount
                 text = Phrase(
-                    "Due on {date}, it settles on {day} net of $ {amount}, which the issuer pays to the buyer. "
+                    "Due on {date}, it settles on {day} net of $ {amount}, which the issuer pays to {holder}. "
                     "The balance is paid by {side}.",
-                    amount=set_off.amount,
+                    amount=abs(set_off.amount),
+                    holder=Phrase("the seller") if set_off.amount < 0 else Phrase("the buyer"),
                     side=Phrase("the buyer") if net < 0 else Phrase("the seller"),
                     **about,
                 )
+            elif matured:
+                rule, net = Rule.DIFFERENCES, ZERO
+                text = Phrase("An issue of it has matured, and its UVR is not published. It ends in a difference.")
             yield self._line(rule, operation, text, operation.concerned, abs(net))
 
     def total_of(self, payment: Payment) -> Decimal | None:

@@ -14,13 +14,12 @@ from depositors.notices.sending import Letter, notify, supervisors
 from settlement.day import state
 from settlement.day.models import Day, DayStatus, Suspension
 from settlement.ledger import posting
-from settlement.money_market import defaults, legs, returns
+from settlement.money_market import coupons, defaults, legs, returns
 from settlement.money_market.events import tell
 from settlement.money_market.models import LIVE, Operation, OperationStatus
 from settlement.orders.closing import end, postpone
 from settlement.orders.intake import accept
 from settlement.orders.models import Leg, Order, OrderStatus
-from settlement.payments.models import Payment, PaymentStatus
 
 
 def catch_up() -> None:
@@ -41,27 +40,30 @@ def _move_dates(plan: Plan, today: date) -> None:
     live = Operation.objects.filter(status__in=LIVE)
     live.filter(plan.lost("return_date")).update(return_date=today, return_held=False)
     live.filter(plan.lost("date"), status=OperationStatus.PENDING).update(date=today)
-    Payment.objects.filter(status=PaymentStatus.SCHEDULED, pays_on__lt=today).update(pays_on=today)
     for lost in Day.objects.filter(plan.lost("date"), status=DayStatus.LOST).order_by("date"):
         defaults.move_due(lost.date, today)
 
 
 def _net(operation: Operation, set_off: SetOff, today: date) -> None:
-    if set_off.redeems and operation.blocks_securities and (release := defaults.release(operation)):
-        # The buyer is paid for them, as in any other operation, and only the difference changes hands.
+    backing_redeemed = set_off.redeems(operation.collateral_id)
+    if backing_redeemed and (release := defaults.release(operation)):
         posting.post([release])
-        Edit(operation, unblocked=True).save()
-    passed_on = [*operation.passed_on, *(payment.pk for payment in set_off.payments)]
-    Edit(operation, passed_on=passed_on, redeemed=set_off.redeems).save()
+    passed_on = operation.passed_on | {coupons.key_of(payment): str(unit) for payment, unit in set_off.units.items()}
+    Edit(
+        operation,
+        passed_on=passed_on,
+        redeemed=operation.redeemed or set_off.redeems(operation.security_id),
+        backing_redeemed=operation.backing_redeemed or backing_redeemed,
+    ).save()
     done = Edit(operation, set_off=operation.set_off + set_off.amount).save()
     text = Phrase(
-        "The return of operation {number} is net of what the issuer pays its buyer after the crisis (annex 2, B.2.4).",
+        "The return of operation {number} is net of what the issuer pays after the crisis (annex 2, B.2.4).",
         number=operation,
     )
     tell(operation, text, before=done.before, after=done.after)
     entered = operation.return_order
     returns.cancel_open_orders([operation], text)
-    if operation.redeemed and not operation.return_amount:
+    if operation.redeemed and not operation.return_amount and not defaults.release(operation):
         Edit(operation, status=OperationStatus.RETURNED, return_order=None).save()
     elif entered:
         order = legs.return_leg(operation, today)

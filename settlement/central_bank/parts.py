@@ -79,12 +79,15 @@ def _split_operation(operation: Operation, order: Order, part: Order) -> Operati
         return centavos(whole * part.amount / order.amount)
 
     child = copy(operation)
-    child.pk, child.parent, child.return_order, child.nominal = None, operation, None, part.nominal
+    child.pk, child.parent, child.return_order = None, operation, None
+    child.nominal = part.nominal or share(operation.nominal)
     child.amount, child.final_amount, child.commitment = map(
         share, (operation.amount, operation.final_amount, operation.commitment)
     )
+    if operation.set_off:
+        child.set_off = child.final_amount + (part.amount if part.deliverer_pays else -part.amount)
     child.save(force_insert=True)
-    names = ("nominal", "amount", "final_amount", "commitment")
+    names = ("nominal", "amount", "final_amount", "commitment", "set_off")
     Edit(operation, **{name: getattr(operation, name) - getattr(child, name) for name in names}).save()
     tell(
         operation,

@@ -347,13 +347,9 @@ class Migration(migrations.Migration):
                         decimal_places=2, default=0, max_digits=22, verbose_name="Set off in the return"
                     ),
                 ),
-                (
-                    "passed_on",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.BigIntegerField(), default=list, size=None
-                    ),
-                ),
+                ("passed_on", models.JSONField(default=dict)),
                 ("redeemed", models.BooleanField(default=False)),
+                ("backing_redeemed", models.BooleanField(default=False)),
                 (
                     "buyer",
                     models.ForeignKey(

@@ -54,7 +54,7 @@ def close_out_redeemed(payment: Payment) -> None:
     why = Phrase("{security} was redeemed before it could settle.", security=security)
     orders = Order.objects.filter(Q(security=security) | Q(counter_security=security), status__in=OPEN)
     end([(order, why) for order in orders], OrderStatus.CANCELLED)
-    in_it = Q(security=security, redeemed=False) | Q(collateral=security)
+    in_it = Q(security=security, redeemed=False) | Q(collateral=security, backing_redeemed=False)
     running = list(Operation.objects.filter(in_it, status=OperationStatus.OPEN))
     cancel_open_orders(running, why)
     close_out(running, OperationStatus.CLOSED_OUT, today, Valuer(today))
@@ -87,9 +87,9 @@ def move_due(closed: date, later: date) -> None:
 
 
 def release(operation: Operation) -> posting.Draft | None:
-    if operation.collateral_id:
+    if operation.collateral_id and not operation.backing_redeemed:
         account, security, nominal = operation.seller_account, operation.collateral_id, operation.collateral_nominal
-    elif operation.security_id and operation.blocks_securities:
+    elif operation.security_id and operation.blocks_securities and not operation.redeemed:
         account, security, nominal = operation.buyer_account, operation.security_id, operation.nominal
     else:
         return None
@@ -174,6 +174,7 @@ def _workings(operation: Operation, valuer: Valuer) -> tuple[Decimal, list[tuple
         sum((c.amount or ZERO for c in coupons if c.seller_owes == side), ZERO) for side in (True, False)
     )
     to_seller += operation.set_off - (centavos(securities) if operation.redeemed else ZERO)
+    to_seller += centavos(collateral) if operation.backing_redeemed else ZERO
     backing = operation.final_amount + collateral - operation.fee
     difference = rules.difference(
         backing=backing, securities=securities, owed_to_seller=to_seller, owed_to_buyer=to_buyer

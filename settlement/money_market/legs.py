@@ -107,8 +107,8 @@ def return_leg(operation: Operation, day: date) -> Order:
         to_bucket=with_seller,
         amount=abs(operation.return_amount),
         deliverer_pays=operation.return_amount < 0,
-        counter_security_id=operation.collateral_id,
-        counter_nominal=operation.collateral_nominal,
+        counter_security_id=None if operation.backing_redeemed else operation.collateral_id,
+        counter_nominal=ZERO if operation.backing_redeemed else operation.collateral_nominal,
         counter_from_bucket=IMMOBILISED,
     )
 

@@ -1,6 +1,5 @@
 from decimal import Decimal
 
-from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -100,11 +99,14 @@ class Operation(Listed):
     manual = models.BooleanField(_("The return is manual"), default=False)
     # A measure took a repo's securities, which are now the buyer's for good and out of its repo balance.
     unblocked = models.BooleanField(default=False)
-    # What the issuer paid the buyer only because a crisis delayed the return, which is net of it (annex 2, B.2.4):
-    # the amount, the payments, and whether one of them left no securities to give back.
+    # What the issuer paid the buyer only because a crisis delayed the return, which is net of it (annex 2, B.2.4).
+    # What it paid the seller for a loan's backing counts against that.
     set_off = models.DecimalField(_("Set off in the return"), max_digits=money.DIGITS, decimal_places=2, default=0)
-    passed_on = ArrayField(models.BigIntegerField(), default=list)
+    # Those payments, each with the pesos for one unit at which it was set off.
+    passed_on = models.JSONField(default=dict)
+    # Whether they left no securities, or no backing, to give back.
     redeemed = models.BooleanField(default=False)
+    backing_redeemed = models.BooleanField(default=False)
     return_order = models.OneToOneField("settlement.Order", models.PROTECT, null=True, related_name="+")
 
     class Meta:

@@ -15,7 +15,7 @@ from dcv.money import ZERO
 from depositors.accounts.lookup import in_sight
 from settlement.day import state
 from settlement.ledger.models import SOURCES, Balance, Bucket
-from settlement.money_market.models import BLOCKING, Operation
+from settlement.money_market.models import BLOCKING, REPOS, Operation
 from settlement.payments.models import Payment, PaymentStatus
 from settlement.runs import progress
 from settlement.runs.models import RunKind, RunStatus
@@ -37,7 +37,8 @@ def stakes(securities: Collection[int], reader: Actor | None = None) -> QuerySet
     held = Balance.objects.filter(in_sight(reader) if reader else Q(), security__in=securities, amount__gt=0)
     sold = Operation.objects.filter(
         in_sight(reader, entity="seller_id", account="seller_account_id") if reader else Q(),
-        BLOCKING,
+        # One that a crisis left with nothing to pay or deliver has returned, with its securities still immobilised.
+        BLOCKING | Q(kind__in=REPOS, unblocked=False, redeemed=True),
         security__in=securities,
     )
     return (

@@ -261,3 +261,27 @@ def test_the_hours_end_by_six_of_the_next_business_day(market):
     assert [extend(f"2026-03-{at}") for at in ("07 06:01", "07 06:00", "09 06:00")] == ["too_late", None, None]
     market.close()
     assert extend("2026-03-09 06:00") == "too_late"
+
+
+def test_no_measure_takes_the_securities_of_a_return_that_is_to_be_entered_again(market):
+    first, second = market.two_legs(final_date=TODAY), market.two_legs(final_date=TODAY)
+    market.must("DCV", "cash.withdraw", entity="ALFA", amount=200 * M)
+    market.must("ALFA", "operation.call_return", operation=first.pk)
+    contingency(market)
+    order = cancelled(market, fresh(first).return_order)
+    legal.embargo(market, account="GAMA", amount=150 * M)
+    market.must("ALFA", "operation.call_return", operation=second.pk)
+    market.must("DCV", "contingency.create_again", order=order.pk)
+    market.fund("ALFA", 300 * M)
+    assert fresh(first).status == "returned"
+
+
+def test_a_basic_call_lapses_at_an_early_close_of_hours_extended_past_midnight(market):
+    margin.adhere(market)
+    margin.run(market)
+    market.two_legs()
+    runs.run_for_new_trades()
+    market.must("DCV", "hours.extend", until="2026-03-03 02:00", reason="Falla de red")
+    margin.at(market, 19)
+    market.close()
+    assert [call.status for call in margin.calls("ALFA")] == ["lapsed"]

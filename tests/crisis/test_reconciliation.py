@@ -138,3 +138,11 @@ def test_a_list_as_people_save_it_reads_as_a_clean_one(text, language):
 def test_a_list_that_is_ambiguous_or_too_long_is_refused_by_its_line(text, message):
     with pytest.raises(Refusal, match=message):
         TradeList("").read(text)
+
+
+def test_an_order_that_its_system_amends_is_no_longer_marked_for_annulment(market):
+    order = market.trade(date=TOMORROW)
+    declare(market)
+    made = reconcile(market, line(order, buyer="BETA/EVA"))
+    market.must("MEC", "order.amend", order=order.pk, side="buyer", account="BETA/EVA", reason="Cuenta errada")
+    assert market.refusal("DCV", "reconciliation.annul", reconciliation=made.pk, count=1) == "not_pending"

@@ -1,6 +1,7 @@
 """DFV-56 annex 2, part B. Each crisis begins on Monday 2 March, with the day open."""
 
 from datetime import date, time
+from decimal import Decimal
 
 import pytest
 
@@ -386,3 +387,81 @@ def test_a_decreed_crisis_has_no_vote_and_is_ended_by_decree(market):
     meeting = emergency.sitting(market)
     market.must("DCV", "meeting.vote", meeting=meeting.pk, motion="Extender el horario", **emergency.CARRIED)
     assert market.refusal("DCV", "hours.extend", **longer, meeting=meeting.pk) is None
+
+
+def test_a_net_return_of_the_central_bank_that_settles_in_part_leaves_only_the_rest_owed(market):
+    market.issue("M26", pays=WEDNESDAY, matures=WEDNESDAY, holders={"ALFA": 100 * M})
+    market.fund("BANREP", 100 * M)
+    market.must("BANREP", "central_bank.repo", **mm.EXPANSION | {"security": "M26", "final_date": TOMORROW})
+    lose_days_until(market, THURSDAY)
+    market.close()
+    claim = Claim.objects.get()
+    assert (claim.debtor.code, claim.amount) == ("BANREP", Decimal("9976495.79"))
+
+
+def test_a_loan_whose_backing_matured_returns_against_what_the_backing_paid(market):
+    market.issue("M26", pays=WEDNESDAY, matures=WEDNESDAY, holders={"GAMA": 120 * M})
+    market.fund("MHCP", 132 * M)
+    backing = {"amount": None, "final_amount": None, "collateral": "M26", "collateral_nominal": 120 * M, "fee": 50_000}
+    loan = market.two_legs("loan", final_date=TOMORROW, **backing)
+    lose_days_until(market, THURSDAY)
+    assert (fresh(loan).status, market.holding("ALFA"), Claim.objects.count()) == ("returned", 1000 * M, 0)
+    assert (market.cash("ALFA"), market.cash("GAMA")) == (50_000, 2_131_950_000)
+    assert "which the issuer pays to the seller" in str(Adjustment.objects.get(rule="differences"))
+
+
+def test_a_repo_whose_security_matured_bears_its_seller_s_withholding(market):
+    taxed = {"holder": "Cliente ficticio", "mandate": "contract", "mandate_reference": "M-1", "tax_status": "taxpayer"}
+    market.must("ALFA", "account.update", account="ALFA/ANA", withholding=4, **taxed)
+    market.issue("M26", pays=WEDNESDAY, matures=WEDNESDAY, holders={"ALFA/ANA": 100 * M})
+    market.fund("MHCP", 110 * M)
+    market.two_legs(seller="ALFA/ANA", security="M26", final_date=TOMORROW)
+    lose_days_until(market, THURSDAY)
+    assert (market.state()["cash.TAX"], market.cash("ALFA"), market.cash("GAMA")) == (
+        "400000",
+        109_200_000,
+        2_000_400_000,
+    )
+
+
+def in_uvr(market):
+    market.must("DCV", "index.publish", date=TODAY, value=400)
+    market.issue("U31", pays=WEDNESDAY, unit="UVR", holders={"ALFA": M})
+    terms = {"security": "U31", "nominal": M, "amount": 400 * M, "final_amount": 400 * M, "final_date": TOMORROW}
+    return market.two_legs("simultaneous", **terms)
+
+
+def test_a_delayed_payment_waits_for_the_uvr_of_its_own_date(market):
+    in_uvr(market)
+    market.fund("MHCP", 100 * M)
+    market.must("DCV", "index.publish", date=THURSDAY, value=410)
+    lose_days_until(market, THURSDAY)
+    assert market.cash("MHCP") == 100 * M
+    market.must("DCV", "index.publish", date=WEDNESDAY, value=405)
+    assert market.cash("MHCP") == 59_500_000
+
+
+def test_a_uvr_corrected_after_the_set_off_leaves_the_change_owed(market):
+    in_uvr(market)
+    market.must("DCV", "index.publish", date=WEDNESDAY, value=440)
+    lose_days_until(market, THURSDAY)
+    market.must("DCV", "index.publish", date=WEDNESDAY, value=400)
+    market.fund("MHCP", 100 * M)
+    owed = OwedCoupon.objects.get()
+    assert (owed.debtor.code, owed.amount, owed.status) == ("ALFA", 4 * M, "owed")
+
+
+def test_only_the_debtor_of_a_difference_needs_margin_for_it(market):
+    margin.adhere(market)
+    across_a_payment(market, "simultaneous", matures=WEDNESDAY, funds=1)
+    market.must("DCV", "cash.withdraw", entity="GAMA", amount=1900 * M)
+    lose_days_until(market, THURSDAY)
+    margin.run(market)
+    assert (margin.cover("ALFA")[0], margin.cover("GAMA")[0]) == (0, 9_600_000)
+
+
+def test_a_loan_demand_does_not_outlive_its_day(market):
+    mm.enrol(market, "ALFA", "GAMA")
+    demand = mm.borrow(market)
+    lose_days_until(market, THURSDAY)
+    assert fresh(demand).status == "expired"

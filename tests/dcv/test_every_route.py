@@ -70,8 +70,8 @@ def emergencies(market):
     """It ends with the service suspended."""
     emergency.contingency(market)
     emergency.cancelled(market, market.trade(seller="ALFA/RESERVADO", buyer="GAMA", nominal=7000 * M))
-    emergency.drill(market, instructions="Conéctese")
-    emergency.drill(market, scope="REF-INTERNA")
+    emergency.drill(market, instructions="Conéctese", date="2026-05-04")
+    emergency.drill(market, scope="REF-INTERNA", date="2026-05-05")
     emergency.alert(market, facts="REF-INTERNA")
     meeting = emergency.sitting(market)
     market.must("DCV", "meeting.note", meeting=meeting.pk, text="REF-INTERNA", secrecy="reserved")
