@@ -5,7 +5,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import django
 from django.core.management import call_command, execute_from_command_line
 from django.db import OperationalError, connections
 
+from dcv import hooks
 from dcv.runtime import founding, servers, services
 from dcv.runtime.home import Home, StartError, default_path
 from dcv.runtime.processes import interrupt_on_signals
@@ -47,6 +48,13 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--json", action="store_true", help="print one line of JSON for each file")
     command.add_argument("files", nargs="+", type=Path, metavar="FILE")
     command.set_defaults(run=simulate)
+
+    command = commands.add_parser("verify", parents=[home], help="check that the books and the trail are unaltered")
+    command.add_argument("--demo", action="store_true", help="check the demo's data")
+    command.add_argument(
+        "--certificate", type=Path, action="append", default=[], metavar="FILE", help="trust these keys alone, in PEM"
+    )
+    command.set_defaults(run=verify)
 
     commands.add_parser("manage", help="run one of Django's management commands")
     return top
@@ -102,17 +110,23 @@ def _real_home(path: Path | None) -> Home:
 
 
 @contextmanager
-def _migrated() -> Iterator[None]:
+def _connected() -> Iterator[None]:
     django.setup()
     try:
         connections["default"].ensure_connection()
     except OperationalError as error:
         raise StartError(f"The database does not answer: {error}") from None
     try:
-        call_command("migrate", verbosity=0)
         yield
     finally:
         connections.close_all()
+
+
+@contextmanager
+def _migrated() -> Iterator[None]:
+    with _connected():
+        call_command("migrate", verbosity=0)
+        yield
 
 
 def demo(options: argparse.Namespace) -> int:
@@ -155,6 +169,16 @@ def serve(options: argparse.Namespace) -> int:
                 hint = "" if founding.is_founded() else "\nIt has no operator yet: run `dcv init`."
             message = f"DCV is running at {address}\nCtrl-C stops it. Logs: {home.path / 'logs'}{hint}"
             services.run(home, listener, running, ready=lambda: print(message, flush=True))
+
+
+def verify(options: argparse.Namespace) -> int:
+    """It changes nothing, and so does not migrate."""
+    home = _use(options.home or (default_path("dcv-demo") if options.demo else None), embedded_only=options.demo)
+    is_embedded = not os.environ.get("DATABASE_URL")
+    if is_embedded and not home.database.exists():
+        raise StartError(f"{home.path} holds no depository.")
+    with servers.postgres(home) if is_embedded else nullcontext(), _connected():
+        return int(hooks.provide("verify", options.certificate))
 
 
 def simulate(options: argparse.Namespace) -> int:

@@ -1,10 +1,11 @@
-"""The advisory locks that order all changes. Each is held until its transaction ends.
+"""The advisory locks that order all changes. But for `if_free`, each is held until its transaction ends.
 
 An action holds the gate alone, so what it checked is still true when it writes. Order intake and the engine
 share the gate: they run beside each other, and never beside a close, an annulment or a change of reference data.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from django.conf import settings
 from django.db import OperationalError, connection
@@ -18,6 +19,8 @@ GATE: Key = (1, 0)
 ENGINE: Key = (2, 0)
 # Taken by intake after its sender's lock, and only while a limit on commitments or an uncovered measure is at stake.
 COMMITMENTS: Key = (4, 0)
+CHAIN: Key = (5, 0)
+VERIFICATION: Key = (6, 0)
 
 
 def sender(entity_id: int) -> Key:
@@ -39,3 +42,16 @@ def hold(*, alone: Iterable[Key] = (), shared: Iterable[Key] = ()) -> None:
         if isinstance(error.__cause__, LockNotAvailable):
             raise Refusal("busy", "The depository is busy with a long task. Nothing was done; try again.") from error
         raise
+
+
+@contextmanager
+def if_free(key: Key) -> Iterator[bool]:
+    """For work of several transactions that one process should do. Says whether this one has the lock."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(%s, %s)", key)
+        is_ours = cursor.fetchone()[0]
+        try:
+            yield is_ours
+        finally:
+            if is_ours:
+                cursor.execute("SELECT pg_advisory_unlock(%s, %s)", key)

@@ -28,6 +28,7 @@ if DEMO:
 
 DEBUG = False
 SECRET_KEY = os.environ.get("DCV_SECRET_KEY") or HOME.secret()
+SIGNING_KEY = os.environ.get("DCV_SIGNING_KEY", "")
 BASE_URL = os.environ.get("DCV_URL", "http://127.0.0.1:8000").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(BASE_URL).hostname or "localhost"]
 CSRF_TRUSTED_ORIGINS = [BASE_URL]
@@ -57,6 +58,7 @@ INSTALLED_APPS = [
     "settlement",
     "collateral",
     "crisis",
+    "compliance",
 ]
 
 MIDDLEWARE = [

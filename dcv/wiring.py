@@ -13,6 +13,8 @@ AT_OPEN = [
     "settlement.engine.runner.wake",
     "collateral.margin.enforcement.wake",
     "crisis.drills.actions.remind",
+    "compliance.fees.billing.wake",
+    "compliance.statistics.figures.wake",
 ]
 # Before the rest of a day of return's open.
 AT_RETURN = [
@@ -41,7 +43,10 @@ AT_CLOSE = [
     "collateral.margin.enforcement.lapse_unfinished",
     "collateral.measures.taking.apply_due",
     "depositors.sanctions.breaches.mark_unanswered",
+    "compliance.fees.billing.collect",
 ]
+# Also for a day lost to a crisis.
+AFTER_CLOSE = ["compliance.integrity.chain.seal_day", "compliance.integrity.checking.after_close"]
 AT_CLOSURE_DECLARED = [
     "settlement.orders.closing.move_due",
     "settlement.money_market.life.move_due",
@@ -103,6 +108,7 @@ BEFORE_WITHDRAWAL = [
     "settlement.ledger.guards.cash_is_empty",
     "settlement.orders.guards.entity_pays_no_orders",
     "collateral.margin.execution.entity_is_in_none",
+    "compliance.fees.billing.entity_owes_nothing",
 ]
 BEFORE_AGENCY_ENDS = [
     "settlement.orders.guards.agency_has_no_orders",
@@ -110,8 +116,13 @@ BEFORE_AGENCY_ENDS = [
 ]
 AT_FOUNDING = ["settlement.day.state.found", "collateral.margin.quotes.found", "crisis.messages.drafts.found"]
 AFTER_POSTING = ["settlement.payments.batch.wake", "settlement.engine.runner.wake"]
-# Given an order and its reader. Each returns more buttons for its page.
-ORDER_OFFERS = ["crisis.contingency.pages.order_offers"]
+# Given any row and its reader. Each returns more buttons for its page.
+MORE_OFFERS = [
+    "crisis.contingency.pages.order_offers",
+    "compliance.complaints.pages.offers",
+    "compliance.certificates.pages.offers",
+    "compliance.reviews.pages.offers",
+]
 
 # Work that is found in the database, by name: what does it, and the seconds between sweeps.
 BACKGROUND_WORK = {
@@ -123,19 +134,24 @@ BACKGROUND_WORK = {
     "top_ups": ("settlement.lending.top_ups.call_due", 60),
     "margin": ("collateral.margin.enforcement.do_due", 10),
     "basic_margin": ("collateral.margin.runs.run_for_new_trades", 60),
+    "chain": ("compliance.integrity.chain.extend", 5),
+    "verify": ("compliance.integrity.checking.run_due", 60),
+    "invoices": ("compliance.fees.billing.issue_due", 300),
+    "statistics": ("compliance.statistics.figures.publish_due", 300),
     "timetable": ("settlement.day.timetable.keep", 10),
     "invitations": ("depositors.users.invitations.send_due", 30),
     "notices": ("depositors.notices.mail.send_due", 30),
     "sessions": ("depositors.signin.sessions.clear_expired", 3600),
 }
 # The close does this work itself before anything fails. So does the simulator, which has no workers, after each step.
-DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle", "margin"]
+DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle", "margin", "invoices"]
 WAKE_WORKERS = True
 SIMULATED_STATE = [
     "depositors.snapshot.read",
     "settlement.snapshot.read",
     "collateral.snapshot.read",
     "crisis.snapshot.read",
+    "compliance.snapshot.read",
 ]
 
 # What the shared code asks of the apps.
@@ -149,6 +165,7 @@ PROVIDERS = {
     "found": "depositors.entities.founding.found",
     "credential_actor": "depositors.credentials.tokens.authenticate",
     "founders_links": "depositors.entities.founding.links",
+    "verify": "compliance.integrity.command.run",
 }
 # The lists whose rows have documents filed with them.
 CASES = [
@@ -161,8 +178,13 @@ CASES = [
     "crises",
     "meetings",
     "drills",
+    "reviews",
+    "certificates",
+    "invoices",
+    "complaints",
+    "data-requests",
 ]
-APP_URLS = ["depositors.signin.urls", "settlement.urls", "crisis.urls"]
+APP_URLS = ["depositors.signin.urls", "settlement.urls", "crisis.urls", "compliance.urls"]
 
 # The menu: each section with its lists. A user sees those that their role may read.
 NAVIGATION = {
@@ -210,7 +232,28 @@ NAVIGATION = {
         "contacts",
         "drills",
     ],
-    "control": ["audit", "sent-notices", "users", "credentials"],
+    "reports": [
+        "statements",
+        "certificates",
+        "commitments",
+        "statistics",
+        "invoices",
+        "tariffs",
+        "complaints",
+        "data-requests",
+    ],
+    "audit": [
+        "audit",
+        "reviews",
+        "verifications",
+        "seals",
+        "permissions",
+        "refusals",
+        "out-of-hours",
+        "dormant-users",
+        "pairs",
+    ],
+    "control": ["sent-notices", "users", "credentials"],
 }
 HOME_ACTIONS = [
     "transfer.deliver",
@@ -224,6 +267,13 @@ HOME_ACTIONS = [
     "central_bank.repo",
     "user.invite",
 ]
+HOME_ACTIONS_IN_CRISIS = [
+    "crisis.report_readiness",
+    "reconciliation.submit",
+    "cash.deposit",
+    "bulletin.send",
+    "user.invite",
+]
 HOME_PANELS = [
     "crisis.suspension.pages.IN_FORCE",
     "crisis.contingency.pages.TO_REPLACE_PANEL",
@@ -232,12 +282,14 @@ HOME_PANELS = [
     "crisis.drills.pages.TO_REPORT",
     "settlement.home.DAY",
     "settlement.home.FIGURES",
+    "compliance.integrity.pages.LATEST",
     "depositors.sanctions.pages.SANCTIONED",
     "collateral.insolvency.pages.IN_FORCE",
     "collateral.margin.pages.CALLED",
     "collateral.margin.default_pages.TO_DECIDE",
     "settlement.home.FAILED",
     "dcv.actions.pages.TO_CONFIRM",
+    "compliance.reviews.pages.TO_SIGN",
     "dcv.audit.pages.LATEST",
     "dcv.audit.pages.REFUSALS",
     "settlement.home.RUNS",
@@ -254,6 +306,10 @@ HOME_PANELS = [
     "collateral.pledges.pages.TO_ATTEND",
     "depositors.sanctions.pages.CASES",
     "depositors.sanctions.pages.TO_CERTIFY",
+    "compliance.fees.pages.OVERDUE",
+    "compliance.complaints.pages.TO_ANSWER",
+    "compliance.complaints.pages.TO_CLOSE",
+    "compliance.privacy.pages.TO_ANSWER",
     "dcv.actions.pages.MINE",
     "settlement.home.LADDER",
     "settlement.home.COMING_PAYMENTS",

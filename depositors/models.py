@@ -3,7 +3,7 @@ from depositors.credentials.models import Credential
 from depositors.entities.models import Agency, Entity
 from depositors.notices.models import Notice
 from depositors.sanctions.models import Breach, Certification, Sanction
-from depositors.users.models import User
+from depositors.users.models import Standing, User
 
 __all__ = [
     "Account",
@@ -15,5 +15,6 @@ __all__ = [
     "Entity",
     "Notice",
     "Sanction",
+    "Standing",
     "User",
 ]

@@ -7,7 +7,7 @@ from dcv import celery, clock
 from dcv.actions import door
 from dcv.simulator.stage import made_up_nit, person
 from settlement.payments.models import Payment
-from tests import emergency, legal, margin
+from tests import emergency, legal, margin, records
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, trade_terms, transfer_terms
 
@@ -414,6 +414,27 @@ EXAMPLES |= {
     "order.retransmit": on("order", emergency.cancelled, "MEC.maker"),
     "reconciliation.annul": on("reconciliation", emergency.unreconciled, "DCV.maker", count=1),
     "template.set": ("DCV.maker", WORDING),
+}
+
+EXAMPLES |= {
+    "books.verify": ("DCV.auditor", {}),
+    "certificate.issue": ("ALFA.maker", {"account": "ALFA/ANA"}),
+    "certificate.issue_for_pledge": on("pledge", legal.pledge, "GAMA.maker"),
+    "certificate.revoke": on("certificate", records.certificate, "ALFA.maker", reason="Se perdió"),
+    "complaint.answer": on("complaint", records.complaint, "BETA.maker", text="Sí lo ordenó"),
+    "complaint.close": on("complaint", records.complaint, "DCV.maker", outcome="Aclarada"),
+    "complaint.file": on("order", lambda m: m.trade(), "ALFA.maker", **records.COMPLAINT),
+    "invoice.cancel": on("invoice", records.invoice, "DCV.maker", reason="Error"),
+    "privacy.conclude": on("data_request", records.data_request, "DCV.maker", status="dismissed", answer="No"),
+    "privacy.correct": on("data_request", lambda m: records.data_request(m, right="correction"), "DCV.maker", name="A"),
+    "privacy.export": on("data_request", records.data_request, "DCV.maker"),
+    "privacy.register": lambda market: ("DCV.maker", records.asking()),
+    "review.add_finding": on("review", records.review, "ALFA.auditor", severity="low", finding="Algo"),
+    "review.conclude": on("review", records.review, "ALFA.auditor", conclusion="Nada"),
+    "review.open": ("ALFA.auditor", records.REVIEW),
+    "review.send_back": on("review", records.concluded, "ALFA.auditor", reason="Falta algo"),
+    "review.sign_off": on("review", records.concluded, "ALFA.auditor"),
+    "tariff.publish": ("DCV.maker", records.TARIFF),
 }
 
 

@@ -17,7 +17,8 @@ from dcv.access import SYSTEMS, Kind, makers
 from dcv.actions.base import Action, register, sentence_of
 from dcv.actions.results import Done, Edit, Fact, created
 from dcv.attachments.filing import AddDocument, WithAttachment, order_attached
-from dcv.attachments.letters import Page, Table, language_field, long_moment, preview, write
+from dcv.attachments.letters import Page, language_field, long_moment, preview, write
+from dcv.attachments.pdf import Table
 from dcv.fields import AccountCode, Choice, Code, Flag, Number, Text
 from dcv.phrases import Phrase, show_date, show_moment
 from dcv.refusals import Refusal
@@ -186,7 +187,7 @@ class Report(OnInsolvency):
         }
         body: list[str | Table] = [opening, gettext("No other order has been stopped so far.")]
         if rows:
-            table = Table([gettext("When"), gettext("Sent by"), gettext("Order")], rows, shares=(2, 1, 6))
+            table = Table([gettext("When"), gettext("Sent by"), gettext("Order")], rows)
             body[1:] = [
                 gettext("The following orders were not accepted. They are stopped, and placed at your disposal:"),
                 table,

@@ -38,6 +38,7 @@ from dcv.portal.filters import Filters, by_code, by_number
 from dcv.portal.home import Panel
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import in_sight
+from settlement.day import state
 from settlement.ledger import posting
 from settlement.ledger.moves import Slot
 
@@ -49,10 +50,12 @@ def of_reader(actor: Actor) -> Q:
     return Q() if actor.oversees else Q(entity__in=[actor.entity_id] * actor.sees_cash)
 
 
-def next_step(call: Call) -> str:
+def next_step(call: Call, today: state.Today) -> str:
     """Its next deadline, and the time left to it."""
     if not call.is_unmet:
         return ""
+    if today.is_suspended:
+        return gettext("Its deadlines wait for the day of return.")
     moment, text = (
         call.next_deadline,
         {
@@ -138,8 +141,9 @@ class Covers(Listing):
     def prepare(self, rows: Sequence[Any]) -> None:
         unmet = Call.objects.filter(entity__in=[row.entity_id for row in rows], status__in=UNMET).order_by("-id")
         oldest = {call.entity_id: call for call in unmet}
+        today = state.current()
         for row in rows:
-            row.remark = next_step(oldest[row.entity_id]) if row.entity_id in oldest else ""
+            row.remark = next_step(oldest[row.entity_id], today) if row.entity_id in oldest else ""
 
     def entrance(self) -> str:
         if self.actor.oversees or not self.rows().exists():
@@ -157,13 +161,13 @@ class Covers(Listing):
         lines = list(run.standing_lines().filter(entity=row.entity_id)) if run else []
         unmet, retained = calls.unmet(row.entity_id), execution.retained(row.entity_id)
         suggestions, is_choice = advice.suggest(row, prices, self.actor) if row.missing else ([], True)
-        cash = Slot(row.entity_id)
+        cash, today = Slot(row.entity_id), state.current()
         return {
             "is_live": True,
             "run": run,
             "standing": Standing(row.status),
-            "calls": [(call, next_step(call)) for call in unmet],
-            "time_left": show_span(unmet[0].next_deadline - clock.now()) if unmet else "",
+            "calls": [(call, next_step(call, today)) for call in unmet],
+            "time_left": show_span(unmet[0].next_deadline - clock.now()) if unmet and not today.is_suspended else "",
             "pending": visible(self.actor)
             .filter(entity=row.entity_id, status=RequestStatus.PENDING, action__in=MOVEMENTS)
             .order_by("id"),
@@ -226,8 +230,9 @@ class Calls(Listing):
         return Call.objects.filter(of_reader(self.actor)).select_related("entity", "run")
 
     def prepare(self, rows: Sequence[Any]) -> None:
+        today = state.current()
         for row in rows:
-            row.remark = next_step(row)
+            row.remark = next_step(row, today)
 
     def caption(self, row: Call) -> str:
         return f"{row.entity} · {money.pesos(row.amount)}"

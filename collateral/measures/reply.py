@@ -9,7 +9,8 @@ from collateral.measures.orders import OnMeasure
 from dcv import money
 from dcv.actions.base import register
 from dcv.actions.results import Done, Edit, Fact
-from dcv.attachments.letters import Page, Table, language_field, long_date, long_moment, preview, write
+from dcv.attachments.letters import Page, language_field, long_date, long_moment, preview, write
+from dcv.attachments.pdf import Table
 from dcv.fields import Amount, Prose
 from dcv.phrases import Phrase, show_date
 from settlement.day import state
@@ -48,7 +49,7 @@ def _holdings(measure: Measure) -> list[str | Table]:
     ]
     if not measure.security:
         heads.append(gettext("Value when taken"))
-    table = Table(heads, rows, figures=len(heads) - 4, shares=[4, 3, 4, 3, 4, 5][: len(heads)])
+    table = Table(heads, rows, figures=len(heads) - 4)
     pledged = gettext("* Pledged before the measure. They stay pledged, and pay the authority (art. 25).")
     return [gettext("It holds these securities:"), table, *[pledged] * any(hold.lot_id for hold in holds)]
 

@@ -1,6 +1,6 @@
 """What a contingency may do with an order that was accepted (DFV-56 art. 32A.c and d)."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django.utils.translation import gettext
@@ -13,6 +13,7 @@ from dcv.actions.base import register
 from dcv.actions.results import Done, Effect, Fact
 from dcv.fields import Choice, Text
 from dcv.phrases import Phrase
+from dcv.portal.listing import LISTINGS
 from dcv.refusals import Refusal
 from settlement.day import state
 from settlement.engine import runner
@@ -142,6 +143,11 @@ class CarryOut(InContingency):
     help = _("Art. 32A.c. It is booked at once, outside the queue, on its agreed terms. The balances must cover it.")
     function = Choice(_("Alternative function"), Function)
     reason = Text(_("Reason"), help=_("The parties will read it."))
+
+    @classmethod
+    def offered(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, Collection[str]]:
+        order = LISTINGS["orders"](actor).find(str(values.get("order", "")))
+        return {"function": allowed} if order and (allowed := functions_for(order)) else {}
 
     @classmethod
     def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:

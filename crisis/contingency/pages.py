@@ -115,8 +115,10 @@ class Interventions(Listing):
         return reverse(f"{row.subject_resource}-detail", args=[row.subject_key])
 
 
-def order_offers(order: Order, actor: Actor) -> list[Offer]:
+def order_offers(order: object, actor: Actor) -> list[Offer]:
     """The buttons that a contingency or a crisis adds to an order's page."""
+    if not isinstance(order, Order):
+        return []
     given: dict[str, object] = {"order": order.pk}
     is_waiting = order.must_be_replaced and replacing.outstanding().filter(pk=order.pk).exists()
     if actor.kind != Kind.OPERATOR:

@@ -25,6 +25,7 @@ from dcv.refusals import Refusal
 from depositors.entities.lookup import operator_id
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
+from settlement.day import state
 
 LONGEST_HOURS = 72
 VERDICT = re.compile(r"^([0-9]{1,6}) of ([0-9]{1,6}) scenarios hold\.\Z", re.MULTILINE)
@@ -51,7 +52,7 @@ class Plan(Action):
 
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
-        return {"date": clock.today() + NOTICE}
+        return {"date": state.calendar().days_after(clock.today() + NOTICE, 5)}
 
     @cached_property
     def drill(self) -> Drill:

@@ -3,7 +3,8 @@
 from django.utils.translation import gettext
 
 from crisis.drills.models import Drill
-from dcv.attachments.letters import Page, Table, long_date
+from dcv.attachments.letters import Page, long_date
+from dcv.attachments.pdf import Table
 
 SUPERVISOR = "Superintendencia Financiera de Colombia"
 

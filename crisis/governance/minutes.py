@@ -3,7 +3,8 @@
 from django.utils.translation import gettext
 
 from crisis.governance.models import Meeting, Point
-from dcv.attachments.letters import Page, Table, long_date, long_moment
+from dcv.attachments.letters import Page, long_date, long_moment
+from dcv.attachments.pdf import Table
 from dcv.phrases import show_span
 
 
@@ -41,6 +42,7 @@ def page(meeting: Meeting, *, whole: bool) -> Page:
         body.append(f"{gettext('Guests')}: {meeting.guests}")
     if meeting.agenda:
         body.append(f"{gettext('Agenda')}:\n{meeting.agenda}")
+    body.append(f"{gettext('Matters dealt with')}:")
     for place, point in enumerate(meeting.points.all(), 1):
         body += _section(place, point, whole=whole)
     if meeting.ended_at:

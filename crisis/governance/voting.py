@@ -1,6 +1,8 @@
 """Recording a vote (DFV-56 art. 52)."""
 
+from collections.abc import Collection, Mapping
 from functools import cached_property
+from typing import Any
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -11,7 +13,7 @@ from crisis.governance.models import Meeting, MeetingStatus, Point, Secrecy
 from crisis.log import writing
 from crisis.log.models import EntryKind, Told
 from dcv import clock
-from dcv.access import Kind, makers
+from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action
 from dcv.actions.results import Fact
 from dcv.fields import Several
@@ -39,6 +41,12 @@ class Vote(Action):
     in_favour = Several(_("For"), Member, key="for").otherwise([]).under(_("The vote"))
     against = Several(_("Against"), Member).otherwise([])
     blank = Several(_("Blank votes"), Member).otherwise([])
+
+    @classmethod
+    def offered(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, Collection[str]]:
+        sitting = {str(meeting.pk): meeting for meeting in Meeting.objects.filter(status=MeetingStatus.SITTING)}
+        meeting = sitting.get(str(values.get("meeting")))
+        return dict.fromkeys(("for", "against", "blank"), meeting.present) if meeting else {}
 
     def motion(self) -> Phrase:
         raise NotImplementedError
@@ -81,7 +89,12 @@ class Vote(Action):
         meeting = self.sitting
         if absent := members.absent(meeting.body, meeting.present):
             return [str(Phrase("There is no quorum without: {members} (art. 52).", members=absent))]
-        return [] if self.point.carried else [gettext("It is not carried, so only the vote is recorded.")]
+        if self.point.carried:
+            return []
+        found = [gettext("It is not carried, so only the vote is recorded.")]
+        if lacking := members.absent(meeting.body, self.in_favour):
+            found.append(str(Phrase("It needs the vote of: {members} (art. 52).", members=lacking)))
+        return found
 
     def take_vote(self, **six: str) -> Point:
         point, meeting = self.point, self.sitting

@@ -21,6 +21,7 @@ from dcv.refusals import Refusal
 from depositors.entities.models import Entity
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
+from settlement.day import state
 
 IN_PORTAL: dict[str, Q] = {
     Audience.PARTICIPANTS: ~Q(kind__in=[*OVERSEERS, Kind.ISSUER]),
@@ -31,6 +32,7 @@ IN_PORTAL: dict[str, Q] = {
 
 class Wording(Action):
     who = makers(Kind.OPERATOR)
+    reloads = ("audience", "stage")
     audience = Choice(_("Audience"), Audience).otherwise(Audience.PARTICIPANTS.value)
     stage = Choice(_("Occasion"), Stage).otherwise(Stage.UPDATE.value)
     spanish = Prose(_("Text in Spanish"))
@@ -56,7 +58,8 @@ class Send(Wording):
 
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
-        draft = super().initial(actor, given)
+        # The templates speak of a crisis.
+        draft = super().initial(actor, given) if "stage" in given or state.current().is_suspended else {}
         return draft | {
             key: drafts.fill(draft[key], code) for key, code in (("spanish", "es"), ("english", "en")) if draft
         }

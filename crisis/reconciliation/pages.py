@@ -62,7 +62,8 @@ class Reconciliations(Listing):
         return rules.latest(row.suspension).filter(pk=row.pk).exists()
 
     def context(self, row: Any) -> dict[str, Any]:
-        return {"groups": [(group, row.counts[group]) for group in Group], "is_latest": self.is_latest(row)}
+        groups = [(group, row.counts[group]) for group in Group]
+        return {"groups": groups, "is_latest": self.is_latest(row), "left": rules.to_annul([row]).count()}
 
     def offers(self, row: Reconciliation) -> list[Offer]:
         if row.suspension.resumed_at:
@@ -88,7 +89,7 @@ class Findings(Listing):
     filters = FindingFilters
     search = ("reference",)
     search_hint = _("Reference")
-    order = ("-reconciliation", "-differs", "id")
+    order = ("-reconciliation", "-differs", "is_other", "id")
     empty = _("Neither the system nor the depository has a trade at stake.")
     columns = (
         Column("reference", Text(_("Reference")), sort="reference"),
@@ -101,7 +102,7 @@ class Findings(Listing):
     )
 
     def rows(self) -> QuerySet[Finding]:
-        rows = Finding.objects.select_related("order")
+        rows = Finding.objects.select_related("order").alias(is_other=~Q(group=Group.TO_ANNUL))
         return rows if self.actor.oversees else rows.filter(reconciliation__system=self.actor.entity_id)
 
     def link(self, row: Finding) -> str:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 
 from crisis.reconciliation.models import Finding, Group, Readiness, Reconciliation
 from crisis.reconciliation.reading import COLUMNS, Stage, Trade
-from dcv.access import SYSTEMS
+from dcv.access import HOLDERS, SYSTEMS
 from dcv.phrases import Phrase
 from depositors.entities.models import Entity
 from settlement.day.models import Suspension
@@ -57,7 +57,7 @@ def _differences(trade: Trade, order: Order) -> list[Phrase]:
                 label = Phrase(str(COLUMNS[key].label))
             found.append(
                 Phrase(
-                    "{column}: {theirs} there, {ours} here",
+                    "{column}: {theirs} in the system, {ours} in the depository",
                     column=label,
                     theirs=theirs or "—",
                     ours=mine.get(key) or "—",
@@ -91,7 +91,7 @@ def _known_here(trade: Trade | None, order: Order) -> tuple[Group, bool, Phrase]
     group = Group.OPERATIONS if order.operation_id else Group.ORDERS
     if fault and order.is_open:
         text = Phrase(
-            "{fault} That prevails (A.3.1). If it was traded, send it again under a new reference.", fault=fault
+            "{fault} The system prevails (A.3.1). If it was traded, send it again under a new reference.", fault=fault
         )
         return Group.TO_ANNUL, True, text
     if status in (OrderStatus.CANCELLED, OrderStatus.FAILED):
@@ -166,4 +166,7 @@ def loose_ends(suspension: Suspension) -> list[str]:
     ):
         if names := ", ".join(map(str, items)):
             found.append(text % {"names": names})
+    present = Entity.objects.filter(kind__in=[*HOLDERS, *SYSTEMS], withdrawn_on=None)
+    if count := present.exclude(pk__in=[word.entity_id for word in words]).count():
+        found.append(gettext("Participants that have not reported their readiness: %(count)s.") % {"count": count})
     return found

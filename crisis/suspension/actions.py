@@ -14,7 +14,7 @@ from crisis.causes import Cause
 from crisis.contingency import replacing
 from crisis.governance import alerts
 from crisis.governance.members import Body
-from crisis.governance.models import Alert
+from crisis.governance.models import Alert, Meeting, MeetingStatus
 from crisis.governance.voting import Vote
 from crisis.log import writing
 from crisis.log.models import EntryKind, Told
@@ -53,6 +53,11 @@ def require_return_date(day: date, *, at: str) -> None:
 def meeting_field() -> Field[int | None]:
     note = _("One that is in session. Without it, those who vote are recorded as a session of their own.")
     return Number(_("Meeting"), key="meeting", lookup="meetings?body=committee&status=sitting", help=note).optional()
+
+
+def in_session() -> dict[str, Any]:
+    meetings = Meeting.objects.filter(body=Body.COMMITTEE, status=MeetingStatus.SITTING).order_by("id")
+    return {"meeting": meetings.values_list("pk", flat=True).last()}
 
 
 class CommitteeVote(Vote):
@@ -109,7 +114,14 @@ class Declare(Start, CommitteeVote):
     leading = ("cause", "sfc_reference", "meeting", "attachment")
     sfc_reference = Text(_("The SFC's statement"), help=_("The reference of its prior statement of no objection."))
     meeting = meeting_field()
-    attachment = attached(_("Its document"))
+    attachment = attached(_("The SFC's statement, as a file"))
+
+    @classmethod
+    def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
+        return super().initial(actor, given) | in_session()
+
+    def figures(self) -> list[Fact]:
+        return super().figures() if self.point.carried else Vote.figures(self)
 
     def motion(self) -> Phrase:
         return Phrase("Motion to declare a crisis, and suspend the service: {cause}.", cause=Cause(self.cause))
@@ -209,6 +221,10 @@ class End(Finish, CommitteeVote):
     help = _("Art. 36.1 and 52. Until that day opens, another vote can change it.")
     leading = ("crisis", "return_date", "meeting")
     meeting = meeting_field()
+
+    @classmethod
+    def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
+        return super().initial(actor, given) | in_session()
 
     def motion(self) -> Phrase:
         return Phrase("Motion to end crisis {number}, and return on {date}.", number=self.crisis, date=self.return_date)

@@ -94,7 +94,7 @@ class AnnulUnreconciled(Action):
     help = _("Annex 2, A.3.1 and 4.1.2. On what was traded and on what terms, the system's list prevails.")
     who = makers(Kind.OPERATOR)
     number = Number(_("Reconciliation"), key="reconciliation", lookup="reconciliations")
-    count = Count(_("How many they are"))
+    count = Count(_("Orders to annul"))
 
     @cached_property
     def reconciliation(self) -> Reconciliation:
@@ -113,9 +113,11 @@ class AnnulUnreconciled(Action):
             raise Refusal("invalid", "They are {count}.", at="count", count=len(self.orders))
 
     def figures(self) -> list[Fact]:
+        findings = self.reconciliation.findings.filter(order__in=self.orders[:20]).order_by("id")
         return [
             Fact(gettext("System"), self.reconciliation.system.name),
             Fact(gettext("Orders"), listed([order.pk for order in self.orders])),
+            *(Fact(f"{gettext('Order')} {f.order_id}", f"{f.from_account} → {f.to_account}", str(f)) for f in findings),
             Fact.pesos(gettext("Amount"), sum((order.amount for order in self.orders), ZERO)),
         ]
 

@@ -1,8 +1,8 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q, Value
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from crisis.causes import Cause
 from crisis.governance.models import Alert, Point
@@ -51,6 +51,10 @@ class Crisis(Listed):
     @property
     def suspends(self) -> bool:
         return self.suspension is not None and self.suspension.resumed_at is None
+
+    @property
+    def remark(self) -> str:
+        return gettext("Suspended until the day of return") if self.ended_at and self.suspends else ""
 
 
 class Rule(models.TextChoices):

@@ -51,7 +51,7 @@ class Crises(Listing):
         Column(
             "declared_by",
             Text(_("Declared by")),
-            lambda row: row.authority or gettext("The crisis committee"),
+            lambda row: row.suspension and (row.authority or gettext("The crisis committee")),
             wrap=True,
         ),
         Column("sfc_reference", Text(_("The SFC's statement")), page=False),
@@ -60,7 +60,7 @@ class Crises(Listing):
         Column("ended_at", Moment(_("Ended at")), page=False),
         Column("return_date", Date(_("Day of return")), "suspension.return_on"),
         Column("resumed_at", Moment(_("Service resumed")), "suspension.resumed_at"),
-        Column("status", CrisisState(_("Status"), CrisisStatus)),
+        Column("status", CrisisState(_("Status"), CrisisStatus), note="remark"),
     )
 
     def rows(self) -> QuerySet[Crisis]:

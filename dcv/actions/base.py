@@ -1,6 +1,6 @@
 """What an action is, and the registry of them all."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar, Self, TypeVar
 
 from django.db import transaction
@@ -42,6 +42,8 @@ class Action:
     largest_body: ClassVar[int | None] = None
     # Fields come in the order of their declaration, inherited ones first, after any that are named here.
     leading: ClassVar[tuple[str, ...]] = ()
+    # The fields whose change loads the form afresh, since `initial` depends on them.
+    reloads: ClassVar[tuple[str, ...]] = ()
     fields: ClassVar[dict[str, Field[Any]]] = {}
     do_not_call_in_templates = True
 
@@ -150,6 +152,11 @@ class Action:
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
         """What a new form starts with, beside what its link gave."""
+        return {}
+
+    @classmethod
+    def offered(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, Collection[str]]:
+        """The choices that a new form shows, where fewer than all can apply. `values` are unchecked."""
         return {}
 
     @classmethod

@@ -50,6 +50,7 @@ class Event(Listed, About):
             GinIndex(fields=["readers"], name="event_readers"),
             models.Index(fields=["subject_key", "subject_resource"], name="event_subject"),
             models.Index(fields=["at"], name="event_time"),
+            models.Index(fields=["user", "-id"], condition=Q(user__isnull=False), name="event_user"),
             models.Index(fields=["-id"], condition=Q(outcome="refused"), name="event_refused"),
         ]
 

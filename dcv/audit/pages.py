@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import django_filters
+from django import forms
 from django.apps import apps
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from dcv.access import AUDITORS, Channel, Kind, Role, who
 from dcv.actions import describe
@@ -18,7 +20,7 @@ from dcv.audit.models import Event, Outcome
 from dcv.fields import Choice, Date, Moment, Number, Status, Text
 from dcv.portal.filters import Filters, since, until
 from dcv.portal.home import Panel
-from dcv.portal.listing import Column, Listing, register
+from dcv.portal.listing import LISTINGS, Column, Listing, register
 
 TOPICS = [
     ("session", _("Sign-ins")),
@@ -42,16 +44,49 @@ TOPICS = [
     ("security", _("Issues")),
     ("depositor", _("Depositors")),
     ("day", _("Business days")),
+    ("contingency", _("Contingencies")),
+    ("crisis", _("Crises")),
+    ("review", _("Reviews")),
+    ("certificate", _("Certificates")),
+    ("invoice", _("Invoices")),
+    ("complaint", _("Complaints")),
     ("list", _("Exports")),
 ]
+
+
+def action_choices() -> list[tuple[str, str]]:
+    """Many share a title, such as "Attach a document", so each is shown with its name."""
+    return sorted(((name, f"{action.title} ({name})") for name, action in ACTIONS.items()), key=lambda pair: pair[1])
+
+
+def kind_choices() -> list[tuple[str, str]]:
+    lists = (listing for name, listing in LISTINGS.items() if name == getattr(listing.model, "resource", ""))
+    return sorted(((listing.name, str(listing.title)) for listing in lists), key=lambda pair: pair[1])
+
+
+def by_hour(lookup: str, label: StrOrPromise) -> django_filters.TimeFilter:
+    widget = forms.TimeInput(attrs={"type": "time"})
+    return django_filters.TimeFilter("at__time", lookup, label=label, widget=widget)
 
 
 class EventFilters(Filters):
     outcome = django_filters.ChoiceFilter(label=_("Outcome"), choices=Outcome.choices)
     topic = django_filters.ChoiceFilter("name", "startswith", label=_("Topic"), choices=TOPICS)
     who = django_filters.CharFilter(label=_("Who"), method="by_person")
+    entity = django_filters.CharFilter(label=_("Entity"), method="by_entity")
+    action = django_filters.ChoiceFilter("name", label=_("Action"), choices=action_choices)
+    kind = django_filters.ChoiceFilter("subject_resource", label=_("Kind of object"), choices=kind_choices)
+    object = django_filters.CharFilter("subject_key", label=_("Object"))
     start = since("at")
     end = until("at")
+    after = by_hour("gte", _("From the hour"))
+    before = by_hour("lte", _("Until the hour"))
+
+    def by_entity(self, events: QuerySet[Event], name: str, code: str) -> QuerySet[Event]:
+        """Done by it or for it. Anyone but an overseer can ask only about their own."""
+        entities = apps.get_model("depositors.Entity").objects.filter(code=code.upper())
+        found = (entities if self.actor.oversees else entities.filter(pk=self.actor.entity_id)).first()
+        return events.filter(Q(actor_entity=found) | Q(entities__contains=[found.pk])) if found else events.none()
 
     def by_person(self, events: QuerySet[Event], name: str, value: str) -> QuerySet[Event]:
         # Searching must not reveal the names that the list hides.

@@ -1,7 +1,7 @@
 """Reading the trail: events as sentences, and the history of one object."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from django.db.models import Q, QuerySet
@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 
 from dcv.access import Actor, Role
 from dcv.actions.base import sentence_of
-from dcv.audit.models import Event
+from dcv.audit.models import Event, Outcome
 from dcv.audit.trail import EVENTS
 from dcv.phrases import Phrase
 from dcv.subjects import Subject
@@ -71,6 +71,25 @@ def of_subjects(subjects: Sequence[Subject], reader: Actor) -> list[Line]:
     about = Q(*(Q(subject_resource=resource, subject_key=key) for resource, key in subjects), _connector=Q.OR)
     requests = Event.objects.filter(about, request__isnull=False).order_by("-id").values_list("request_id", flat=True)
     return _lines(about | Q(request_id__in=list(requests[:LONGEST])), reader)
+
+
+def people_behind(
+    subjects: Sequence[Subject], requests: Iterable[int | None], reader: Actor
+) -> list[tuple[Line, Line | None]]:
+    """The entry and any confirmation of some requests, and of each that took effect on some objects."""
+    by_request: dict[int, dict[str, Line]] = defaultdict(dict)
+    for line in (*_lines(Q(request_id__in=list(filter(None, requests))), reader), *of_subjects(subjects, reader)):
+        if line.event.request_id and line.event.name not in EVENTS:
+            by_request[line.event.request_id][line.event.outcome] = line
+    pairs = (
+        (seen.get(Outcome.ENTERED) or seen.get(Outcome.DONE), seen.get(Outcome.CONFIRMED))
+        for seen in by_request.values()
+    )
+    return [
+        (entry, confirmation)
+        for entry, confirmation in pairs
+        if entry and (confirmation or entry.event.outcome == Outcome.DONE)
+    ]
 
 
 def _lines(which: Q, reader: Actor) -> list[Line]:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from dcv import clock
-from dcv.attachments.letters import Page, render
+from dcv.attachments import pdf
 from dcv.demo.market import BILLION, MILLION
 from dcv.demo.story import Story
 from dcv.simulator.stage import OPERATOR, made_up_number
@@ -20,7 +20,9 @@ class Legal:
         self.numbers: dict[str, str] = {}
 
     def paper(self, by: str, title: str) -> str:
-        content = render(title, Page([], "Solo para la demostración", []), sender="Documento ficticio")
+        content = pdf.build(
+            title, [pdf.paragraph(title, pdf.TITLE), pdf.paragraph("Documento ficticio, solo para la demostración.")]
+        )
         values = {"name": f"{title.lower().replace(' ', '-')}.pdf", "content": base64.b64encode(content).decode()}
         return self.must(f"{by.partition('.')[0]}.maker", "attachment.upload", **values).subject.key
 

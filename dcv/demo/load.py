@@ -9,6 +9,7 @@ from django.test import override_settings
 from dcv import clock
 from dcv.audit.models import Event
 from dcv.calendar import Calendar
+from dcv.demo.compliance import Compliance
 from dcv.demo.crisis import LOST, Continuity
 from dcv.demo.legal import Legal
 from dcv.demo.margin import Margin
@@ -52,6 +53,8 @@ def load(moment: datetime) -> Stage:
         legal, margin = Legal(story, days), Margin(story, days)
         continuity = Continuity(story, days)
         continuity.found()
+        compliance = Compliance(story, days)
+        compliance.found()
         for number, day in enumerate(days[:-1]):
             if number != LOST:
                 money_market.morning(number)
@@ -60,7 +63,8 @@ def load(moment: datetime) -> Stage:
                 story.trading_day(number, day)
                 margin.afternoon(number)
             continuity.evening(number)
-            clock.stop_at(clock.at(day, time(20)))
+            compliance.evening(number)
+            clock.stop_at(max(clock.now(), clock.at(day, time(20))))
             story.stage.advance(days[number + 1], time(7))
         money_market.morning(DAYS_OF_HISTORY)
         margin.morning(DAYS_OF_HISTORY)
@@ -70,4 +74,5 @@ def load(moment: datetime) -> Stage:
         continuity.work_waiting()
         story.work_waiting(moment)
         margin.work_waiting()
+        compliance.work_waiting()
     return story.stage

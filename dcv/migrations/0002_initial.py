@@ -179,6 +179,10 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="event",
+            index=models.Index(condition=models.Q(("user__isnull", False)), fields=["user", "-id"], name="event_user"),
+        ),
+        migrations.AddIndex(
+            model_name="event",
             index=models.Index(condition=models.Q(("outcome", "refused")), fields=["-id"], name="event_refused"),
         ),
     ]

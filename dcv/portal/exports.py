@@ -2,7 +2,7 @@
 
 import csv
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice
@@ -19,8 +19,9 @@ from dcv.phrases import Phrase
 from dcv.portal.selection import Selection
 from dcv.refusals import Refusal
 
-LARGEST_EXPORT = 100_000
-CHUNK = 1000
+# A workbook is written whole before it is sent. A CSV is streamed, and has no limit.
+LARGEST_WORKBOOK = 100_000
+CHUNK, WIDEST = 1000, 40
 # A spreadsheet keeps fifteen digits of a number.
 EXACT_DIGITS = 15
 
@@ -29,17 +30,31 @@ def export(selection: Selection, form: str) -> HttpResponseBase:
     listing = selection.listing
     if form not in ("csv", "xlsx") or selection.errors:
         raise Refusal("invalid", "Put the filters right, then choose CSV or Excel.")
-    if selection.queryset()[LARGEST_EXPORT : LARGEST_EXPORT + 1]:
-        raise Refusal("too_large", "An export has at most {most} rows. Narrow it.", most=Decimal(LARGEST_EXPORT))
+    if form == "xlsx" and selection.queryset()[LARGEST_WORKBOOK : LARGEST_WORKBOOK + 1]:
+        raise too_many_for_excel()
     with translation.override(None):
         title = Phrase(str(listing.title)).to_json()
     data = {"list": title, "query": selection.query.urlencode()[:500]}
     trail.record([trail.event(trail.EXPORTED, actor=listing.actor, data=data)])
-    name = f"dcv-{listing.name}-{clock.now():%Y%m%d-%H%M}.{form}"
+    return respond(f"dcv-{listing.name}-{clock.now():%Y%m%d-%H%M}", form, lambda: _table(selection))
+
+
+def too_many_for_excel() -> Refusal:
+    return Refusal(
+        "too_large",
+        "An Excel file has at most {most} rows. Narrow it, or take the CSV, which has no limit.",
+        most=Decimal(LARGEST_WORKBOOK),
+    )
+
+
+def respond(stem: str, form: str, rows: Callable[[], Iterable[list[Any]]]) -> HttpResponseBase:
+    name = f"{stem}.{form}"
     if form == "xlsx":
-        return FileResponse(_workbook(selection), as_attachment=True, filename=name)
+        return FileResponse(_workbook(rows()), as_attachment=True, filename=name)
+    if form != "csv":
+        raise Refusal("invalid", "There is no such format.")
     return StreamingHttpResponse(
-        _csv(selection, translation.get_language()),
+        _csv(rows, translation.get_language()),
         content_type="text/csv; charset=utf-8",
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )
@@ -70,13 +85,13 @@ class _Echo:
         return line
 
 
-def _csv(selection: Selection, language: str | None) -> Iterator[str]:
+def _csv(rows: Callable[[], Iterable[list[Any]]], language: str | None) -> Iterator[str]:
     """As Excel expects it in the user's language: in Spanish, semicolons and decimal commas."""
     with translation.override(language):
         spanish = money.in_spanish()
         writer = csv.writer(_Echo(), delimiter=";" if spanish else ",")
         yield "\ufeff"
-        for values in _table(selection):
+        for values in rows():
             yield writer.writerow([_csv_cell(value, spanish=spanish) for value in values])
 
 
@@ -88,18 +103,18 @@ def _csv_cell(value: Any, *, spanish: bool) -> Any:
     return value
 
 
-def _workbook(selection: Selection) -> Any:
+def _workbook(rows: Iterable[list[Any]]) -> Any:
     file = tempfile.TemporaryFile()  # noqa: SIM115  The response closes it.
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         sheet = book.add_worksheet()
         sheet.freeze_panes(1, 0)
-        sheet.set_column(0, len(selection.listing.columns), 22)
+        sheet.set_column(0, WIDEST, 22)
         bold = book.add_format({"bold": True})
         formats = {
             kind: book.add_format({"num_format": pattern})
             for kind, pattern in {Decimal: "#,##0.00####", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss"}.items()
         }
-        for line, values in enumerate(_table(selection)):
+        for line, values in enumerate(rows):
             for place, value in enumerate(values):
                 if isinstance(value, Decimal) and len(value.normalize().as_tuple().digits) > EXACT_DIGITS:
                     value = money.figure(value)

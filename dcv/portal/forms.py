@@ -122,6 +122,11 @@ class ActionForm(forms.Form):
             # The reference is made with the form, so that a second click is a repeat and not a second request.
             values["reference"] = door.new_reference()
             self.initial = {key: typed[key].as_typed(value) for key, value in values.items() if value is not None}
+            for key, offered in action.offered(actor, values).items():
+                widget = typed[key].widget
+                widget.choices = [pair for pair in widget.choices if pair[0] in offered]
+        for key in action.reloads:
+            typed[key].widget.attrs["data-reloads"] = True
 
     @property
     def faults(self) -> dict[str, Phrase]:

@@ -11,6 +11,7 @@ from django.utils.module_loading import import_string
 from django.views.decorators.http import require_safe
 from django_stubs_ext import StrOrPromise
 
+from dcv import hooks
 from dcv.access import Actor, Who
 from dcv.actions.base import ACTIONS
 from dcv.portal.listing import Offer
@@ -47,7 +48,8 @@ def home(request: PortalRequest) -> HttpResponse:
         for panel in map(import_string, settings.HOME_PANELS)
         if actor in panel.who
     ]
-    offers = [Offer(name) for name in settings.HOME_ACTIONS if actor in ACTIONS[name].who]
+    names = settings.HOME_ACTIONS_IN_CRISIS if hooks.provide("day").is_suspended else settings.HOME_ACTIONS
+    offers = [Offer(name) for name in names if actor in ACTIONS[name].who and not actor.is_restricted]
     return render(request, "dcv/home.html", {"panels": panels, "offers": offers})
 
 

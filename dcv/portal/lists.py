@@ -5,6 +5,7 @@ from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from dcv import hooks
 from dcv.attachments import sight
 from dcv.audit import timeline
 from dcv.portal import exports
@@ -49,7 +50,8 @@ def detail(request: PortalRequest, name: str, key: str) -> HttpResponse:
     listing = LISTINGS[name](request.actor)
     if (row := listing.find(key)) is None:
         raise Http404
-    context = {"listing": listing, "row": row, "offers": listing.allowed(listing.offers(row))}
+    more = [offer for offers in hooks.run("MORE_OFFERS", row, request.actor) for offer in offers]
+    context = {"listing": listing, "row": row, "offers": listing.allowed([*listing.offers(row), *more])}
     context["timeline"] = lambda: timeline.of_subjects([row.as_subject], request.actor)
     context["documents"] = lambda: sight.of_case(row.as_subject, request.actor)
     return render(request, listing.template, context | listing.context(row))

@@ -23,6 +23,8 @@ SECTIONS = {
     "registry": _("Registry"),
     "day": _("The day"),
     "crisis": _("Contingency and crisis"),
+    "reports": _("Statements and fees"),
+    "audit": _("Audit"),
     "control": _("Control"),
 }
 

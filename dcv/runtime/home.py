@@ -19,6 +19,16 @@ def default_path(name: str) -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / name
 
 
+def write_once(path: Path, content: bytes) -> None:
+    """Readable by its owner alone. Linking a finished file lets racing processes agree on one."""
+    with tempfile.NamedTemporaryFile(dir=path.parent) as draft:
+        draft.write(content)
+        draft.flush()
+        os.fsync(draft.fileno())
+        with suppress(FileExistsError):
+            os.link(draft.name, path)
+
+
 @dataclass(frozen=True)
 class Home:
     path: Path
@@ -59,15 +69,11 @@ class Home:
         return self.path / name
 
     def secret(self) -> str:
-        """The signing key, generated once. Linking a finished file lets racing processes agree on one."""
+        """Django's secret key, generated once."""
         path = self.path / "secret"
         if not path.exists():
             self.create()
-            with tempfile.NamedTemporaryFile("w", dir=self.path) as draft:
-                draft.write(secrets.token_urlsafe(64))
-                draft.flush()
-                with suppress(FileExistsError):
-                    os.link(draft.name, path)
+            write_once(path, secrets.token_urlsafe(64).encode())
         return path.read_text().strip()
 
     @contextmanager

@@ -67,6 +67,7 @@ for (const section of document.querySelectorAll("[data-section]")) {
   if (kept !== null && !section.querySelector("[aria-current]")) section.open = kept === "true";
   section.firstElementChild.addEventListener("click", () => localStorage.setItem(key, !section.open));
 }
+document.querySelector("[data-section] [aria-current]")?.scrollIntoView({ block: "nearest" });
 
 // Clicks and keys
 
@@ -126,6 +127,12 @@ document.addEventListener("input", ({ target }) => {
     target.after(Object.assign(document.createElement("div"), { className: "fault", role: "alert" }));
     target.nextSibling.textContent = target.dataset.tooLarge;
   }
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (!target.matches("[data-reloads]")) return;
+  const chosen = [...target.form.querySelectorAll("[data-reloads]")].map((field) => [field.name, field.value]);
+  location.replace(`?${new URLSearchParams(chosen)}`);
 });
 
 // After Back, a browser empties the text of a form and keeps its file, which would then go with the next case.

@@ -36,6 +36,9 @@ LOOKS = {
         "agreed",
         "filed",
         "met",
+        "intact",
+        "signed",
+        "issued",
     ),
     ("waiting", "clock"): (
         "awaiting_confirmation",
@@ -62,9 +65,20 @@ LOOKS = {
         "convened",
         "sitting",
         "planned",
+        "concluded",
     ),
     ("waiting", "arrows-exchange"): ("unmatched",),
-    ("bad", "alert-triangle"): ("failed", "refused", "rejected", "short", "defaulted", "held", "suspended", "red"),
+    ("bad", "alert-triangle"): (
+        "failed",
+        "refused",
+        "rejected",
+        "short",
+        "defaulted",
+        "held",
+        "suspended",
+        "red",
+        "broken",
+    ),
     ("waiting", "alert-triangle"): ("orange", "activated"),
     ("bad", "clock"): ("expired_pledge", "overdue", "unanswered"),
     ("bad", "ban"): ("disabled", "excluded", "in_force", "warned", "reported", "enforced", "default", "exhausted"),
@@ -103,6 +117,11 @@ def pesos(value: Decimal | None) -> str:
 @register.filter
 def nominal(value: Decimal | int | None) -> str:
     return "—" if value is None else fields.Amount("").show(Decimal(value))
+
+
+@register.filter
+def hundredths(value: Decimal) -> str:
+    return money.figure(value, places=2)
 
 
 @register.filter

@@ -1,6 +1,6 @@
 """The list of accounts."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import django_filters
 from django.db.models import QuerySet
@@ -37,9 +37,9 @@ class Accounts(Listing):
     search = ("code", "holder", "portfolio", "document_number")
     order = ("code",)
     empty = _("There is no account that you may see. A local administrator grants access to each.")
-    actions = ("account.open", "account.open_portfolio")
+    actions: ClassVar[tuple[str, ...]] = ("account.open", "account.open_portfolio")
     template = "depositors/account.html"
-    columns = (
+    columns: ClassVar[tuple[Column, ...]] = (
         Column("code", AccountCode(_("Account")), sort="code"),
         Column("entity", Code(_("Entity")), "entity.code", page=False),
         Column("holder", Text(_("Holder")), sort="holder", wrap=True),

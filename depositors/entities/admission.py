@@ -191,7 +191,8 @@ class WithdrawDepositor(OnDepositor):
         told = [depositor.pk, *agencies.values_list("agent_id", flat=True), *supervisors()]
         agencies.update(ended_on=today)
         depositor.accounts.filter(closed_on=None).update(closed_on=today)
-        depositor.users.update(is_active=False, invitation_due=False)
+        for user in depositor.users.all():
+            Edit(user, is_active=False, invitation_due=False).save()
         depositor.credentials.filter(revoked_at=None).update(revoked_at=clock.now())
         withdraw_all(depositor.pk)
         text = Phrase("{code} has withdrawn from the depository.", code=depositor.code)

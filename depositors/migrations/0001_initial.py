@@ -389,6 +389,9 @@ class Migration(migrations.Migration):
                             ("margin", "Margin"),
                             ("crisis", "Contingency and crisis"),
                             ("measure", "Measure of authority"),
+                            ("integrity", "Integrity of the books"),
+                            ("invoice", "Fees"),
+                            ("complaint", "Complaint"),
                         ]
                     ),
                 ),
@@ -440,6 +443,41 @@ class Migration(migrations.Migration):
                     "entity",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="sanctions", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Standing",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField()),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("admin", "Local administrator"),
+                            ("maker", "Maker"),
+                            ("checker", "Checker"),
+                            ("trader", "Trader"),
+                            ("auditor", "Auditor"),
+                            ("machine", "Machine credential"),
+                            ("system", "The depository itself"),
+                        ]
+                    ),
+                ),
+                ("is_active", models.BooleanField()),
+                ("all_accounts", models.BooleanField()),
+                ("grants", models.JSONField()),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="standings",
+                        to=settings.AUTH_USER_MODEL,
                     ),
                 ),
             ],

@@ -22,6 +22,9 @@ class Topic(models.TextChoices):
     MARGIN = "margin", pgettext_lazy("posted", "Margin")
     CRISIS = "crisis", _("Contingency and crisis")
     MEASURE = "measure", _("Measure of authority")
+    INTEGRITY = "integrity", _("Integrity of the books")
+    INVOICE = "invoice", _("Fees")
+    COMPLAINT = "complaint", _("Complaint")
 
 
 class Notice(About):

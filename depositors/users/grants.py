@@ -43,7 +43,8 @@ def people_on(account: Account) -> list[tuple[User, Access]]:
 def grant_to_opener(account: Account, actor: Actor) -> None:
     """A maker with single grants may see the account they opened. Operating it takes an administrator's grant."""
     if actor.user_id and actor.visible is not None:
-        assign_perm(VIEW, User.objects.get(pk=actor.user_id), account)
+        assign_perm(VIEW, user := User.objects.get(pk=actor.user_id), account)
+        user.note_standing()
 
 
 class OnGrant(OnUser):
@@ -62,6 +63,7 @@ class OnGrant(OnUser):
         before = access_of(self.user).get(self.code)
         for permission, held in ((VIEW, access is not None), (OPERATE, access == Access.OPERATE)):
             (assign_perm if held else remove_perm)(permission, self.user, self.account)
+        self.user.note_standing()
         was, now = ({self.code: a and Phrase("{access}", access=a).to_json()} for a in (before, access))
         return Done(self.user.as_subject, before=was, after=now)
 

@@ -1,16 +1,20 @@
+from typing import Any
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from guardian.shortcuts import get_objects_for_user
 
+from dcv import clock
 from dcv.access import HOLDERS, USER_ROLES, Actor, Channel, Role
 from dcv.subjects import Listed
-from depositors.accounts.models import Account
+from depositors.accounts.models import Access, Account
 from depositors.entities.models import Entity
 from depositors.identity import Document
 
 VIEW, OPERATE = "depositors.view_account", "depositors.operate_account"
+POWERS = ("role", "is_active", "all_accounts")
 
 
 class UserStatus(models.TextChoices):
@@ -51,6 +55,19 @@ class User(Listed, AbstractBaseUser):
             models.UniqueConstraint(fields=["entity", "document_type", "document_number"], name="user_one_per_person"),
             models.CheckConstraint(condition=Q(role__in=[role.value for role in USER_ROLES]), name="user_has_a_role"),
         ]
+
+    def save(self, *args: Any, **options: Any) -> None:
+        super().save(*args, **options)
+        if set(options.get("update_fields") or POWERS) & set(POWERS):
+            self.note_standing()
+
+    def note_standing(self) -> None:
+        """After any change to what this user may do."""
+        grants = dict.fromkeys(self.granted(VIEW).values(), Access.VIEW.value) if self.standings.exists() else {}
+        grants |= dict.fromkeys(self.granted(OPERATE).values(), Access.OPERATE.value) if grants else {}
+        powers = {name: getattr(self, name) for name in POWERS} | {"grants": grants}
+        if self.standings.order_by("id").values(*POWERS, "grants").last() != powers:
+            self.standings.create(at=clock.now(), **powers)
 
     @property
     def owners(self) -> tuple[int, ...]:
@@ -95,3 +112,23 @@ class User(Listed, AbstractBaseUser):
             channel=channel,
             address=address,
         )
+
+
+class Standing(Listed):
+    """What a user could do from one moment until their next standing."""
+
+    resource = "permissions"
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="standings")
+    at = models.DateTimeField()
+    role = models.CharField(choices=Role)
+    is_active = models.BooleanField()
+    all_accounts = models.BooleanField()
+    # The access to each account, by its code.
+    grants = models.JSONField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.pk)

@@ -1,4 +1,4 @@
-"""The open and the close. settings.AT_OPEN and settings.AT_CLOSE list what happens at each."""
+"""The open and the close. settings.AT_OPEN, AT_CLOSE and AFTER_CLOSE list what happens at each."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -121,4 +121,5 @@ class Close(DayAction):
             hooks.run("AT_CLOSE")
         done = Edit(Day.objects.get(date=self.date), status=DayStatus.CLOSED if was_open else DayStatus.LOST).save()
         Day.objects.filter(date=self.date).update(closed_at=clock.now())
+        hooks.run("AFTER_CLOSE")
         return done

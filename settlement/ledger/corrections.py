@@ -61,7 +61,9 @@ class Reverse(Action):
             raise Refusal("invalid", "A payment is not reversed. Correct it by moving cash.", at="posting")
         if self.posting.kind in OF_CASES:
             raise Refusal(
-                "invalid", "This belongs to a pledge, a measure or margin. Correct it from there.", at="posting"
+                "invalid",
+                "This belongs to a pledge, a measure, margin or an invoice. Correct it from there.",
+                at="posting",
             )
         hooks.run("BEFORE_REVERSAL", self.posting)
         for entry in self.entries:

@@ -52,11 +52,12 @@ class PostingKind(models.TextChoices):
     PLEDGE = "pledge", _("Pledge")
     MEASURE = "measure", _("Measure of authority")
     MARGIN = "margin", pgettext_lazy("posted", "Margin")
+    FEE = "fee", _("Invoice")
     REVERSAL = "reversal", _("Reversal")
 
 
-# Reversing one of these would leave its pledge, measure or margin saying one thing and the books another.
-OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE, PostingKind.MARGIN)
+# Reversing one of these would leave its case saying one thing and the books another.
+OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE, PostingKind.MARGIN, PostingKind.FEE)
 
 
 # All that is posted while service is suspended: funding for the day of return, a correction, and a measure's lifting.

@@ -11,9 +11,10 @@ from django.utils.translation import gettext_lazy as _
 
 from dcv import money
 from dcv.access import HOLDERS, OVERSEERS, Actor, readers
+from dcv.audit import timeline
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Number, Text
 from dcv.portal.filters import Filters, by_code, by_number, on_date
-from dcv.portal.listing import Column, Listing, Offer, register
+from dcv.portal.listing import Column, Listing, Offer, register, url_of
 from depositors.accounts.lookup import in_sight
 from settlement.ledger.models import OF_CASES, SOURCES, Balance, Bucket, Entry, Posting, PostingKind
 
@@ -125,7 +126,13 @@ class Postings(Listing):
         return " · ".join(filter(None, (row.get_kind_display(), order, Date("").show(row.business_date))))
 
     def context(self, row: Posting) -> dict[str, Any]:
-        return {"reversal": Posting.objects.filter(reverses=row).first()}
+        """A paying agent sees its client's cash move, but not the order."""
+        order = row.order if row.order and url_of(row.order.as_subject, self.actor) else None
+        subjects = [
+            item.as_subject for item in (row, order, order and order.replaces, order and order.operation) if item
+        ]
+        people = timeline.people_behind(subjects, [order.request_id if order else row.request_id], self.actor)
+        return {"reversal": Posting.objects.filter(reverses=row).first(), "people": people}
 
     def offers(self, row: Posting) -> list[Offer]:
         is_final = row.kind in (PostingKind.REVERSAL, PostingKind.COUPON, PostingKind.REDEMPTION, PostingKind.RELEASE)

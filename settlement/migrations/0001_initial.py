@@ -812,6 +812,7 @@ class Migration(migrations.Migration):
                             ("pledge", "Pledge"),
                             ("measure", "Measure of authority"),
                             ("margin", "Margin"),
+                            ("fee", "Invoice"),
                             ("reversal", "Reversal"),
                         ]
                     ),

@@ -7,7 +7,6 @@ import django_filters
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from dcv import hooks
 from dcv.access import HOLDERS, SYSTEMS, Kind, readers
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Money, Number, Status, Text
 from dcv.portal.filters import Filters, by_code, by_number, on_date
@@ -168,9 +167,6 @@ class Orders(Listing):
         ]
 
     def offers(self, row: Any) -> list[Offer]:
-        return self.own_offers(row) + [offer for found in hooks.run("ORDER_OFFERS", row, self.actor) for offer in found]
-
-    def own_offers(self, row: Any) -> list[Offer]:
         me, order = self.actor.entity_id, {"order": row.pk}
         own = [a for e, a in ((row.deliverer_id, row.from_account_id), (row.receiver_id, row.to_account_id)) if e == me]
         if not row.is_open or not self.actor.operates(own):

@@ -13,8 +13,9 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import made_up_nit
-from tests.command import alive, descendants, running, scratch_home
+from tests.command import alive, dcv, descendants, running, scratch_home
 from tests.legal import PDF
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
@@ -156,7 +157,7 @@ def test_a_bank_follows_a_repo_to_its_return_and_sees_next_months_coupons(demo, 
     maker.get_by_role("row").filter(has_text="FICT-MES").first.get_by_role("link").click()
     expect(maker.get_by_role("row").filter(has_text="ALFA/LUIS")).to_contain_text("$ 6,144,000.00")
     maker.goto(f"/securities/{demo.issue()}/")
-    assert maker.evaluate("Chart.getChart('chart').data.labels.length") > 10
+    assert maker.evaluate("Chart.getChart(document.querySelector('canvas')).data.labels.length") > 10
 
 
 def enter(page, action, **typed):
@@ -270,7 +271,43 @@ def test_a_bank_meets_its_margin_call_with_what_the_page_suggests(as_user):
     maker.goto(call)
     expect(maker.get_by_role("heading", level=1)).to_contain_text("Met")
     maker.goto("/haircuts/TFIT31261050/")
-    assert maker.evaluate("Chart.getChart('chart').data.datasets.length") == 3
+    assert maker.evaluate("Chart.getChart(document.querySelector('canvas')).data.datasets.length") == 3
+
+
+def test_an_auditor_finds_who_moved_securities_and_who_approved_it_in_three_clicks(demo, as_user):
+    auditor = as_user("ALFA.auditor")
+    auditor.goto("/positions/")
+    auditor.get_by_role("row").filter(has_text="ALFA/VENCIMIENTO").first.get_by_role("link").click()
+    auditor.get_by_role("row").filter(has_text="500,000,000.00").first.get_by_role("link").click()
+    people = auditor.locator(".card", has_text="Who entered it, and who approved it")
+    expect(people).to_contain_text(re.compile("Deliver .*Entered by.*ALFA.maker.*Confirmed by.*ALFA.checker", re.S))
+
+
+def test_a_bank_takes_its_sealed_statement_and_anyone_checks_its_certificate(demo, as_user, new_page):
+    bank = as_user("ALFA.maker")
+    bank.goto("/accounts/ALFA/ANA/")
+    bank.get_by_role("link", name="Statement", exact=True).click()
+    yesterday = demo.api("seals")["items"][0]["date"]
+    for label in ("From", "Until"):
+        bank.get_by_label(label).fill(yesterday)
+    bank.get_by_role("button", name="Show it").click()
+    expect(bank.get_by_role("heading", name="Seal of the close of")).to_be_visible()
+    assert Axe().run(bank).response["violations"] == []
+    assert f"date: {yesterday}" in PdfReader(io.BytesIO(download(bank, "PDF"))).pages[-1].extract_text()
+    bank.goto("/certificates/1/")
+    paper = PdfReader(io.BytesIO(download(bank, "Statement of deposit"))).pages[0].extract_text()
+    visitor = new_page(demo.url, width=390)
+    visitor.goto("/")
+    visitor.get_by_role("link", name="Check a certificate").click()
+    visitor.get_by_label("Verification code").fill(re.search(r"(\w{4}-){4}\w{4}", paper)[0])
+    visitor.keyboard.press("Enter")
+    expect(visitor.get_by_text("and it stands")).to_be_visible()
+    assert Axe().run(visitor).response["violations"] == []
+
+
+def test_the_demo_s_books_verify_while_it_runs(demo):
+    done = dcv("verify", "--demo", "--home", demo.home.path)
+    assert (done.returncode, "Intact: " in done.stdout) == (0, True), done
 
 
 def test_a_checker_reviews_and_confirms_several_at_once(as_user):
@@ -311,11 +348,20 @@ def test_back_after_signing_out_shows_no_balances(as_user):
     expect(maker.get_by_text("ALFA/ANA")).to_have_count(0)
 
 
+NOT_CARDS = "[...document.querySelectorAll('td[data-label]')].some(td => getComputedStyle(td).display == 'table-cell')"
 SWEEPS = [
     ("ALFA.admin", "es-CO", 390, ["user.invite"]),
     ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "lending.demand", "pledge.create"]),
     ("SFC.auditor", "en", 390, []),
 ]
+
+
+def drawn_by(path):
+    """Lists differ in more than their words only by their templates and the kinds of their filters."""
+    if (listing := LISTINGS.get(path.strip("/"))) is None:
+        return path
+    filters = listing.filters.base_filters.values() if listing.filters else ()
+    return listing.preface, listing.table, listing.selectable, "TimeFilter" in {type(each).__name__ for each in filters}
 
 
 def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
@@ -329,11 +375,13 @@ def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
         while waiting:
             path = waiting.pop()
             assert page.goto(f"{path}?page_size=5").ok, path
-            kind = user if path == "/" else path if path in menu else path.split("/")[1]
+            kind = user if path == "/" else drawn_by(path) if path in menu else path.split("/")[1]
             found = [] if kind in checked else [fault["id"] for fault in Axe().run(page).response["violations"]]
             checked.add(kind)
             if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
                 found.append("wider than the screen")
+            if width < 400 and page.evaluate(NOT_CARDS):
+                found.append("its rows are not cards")
             faults |= {(user, path): found} if found else {}
             if path in menu - {"/documents/"} and page.locator("#rows .row-link").count():
                 waiting.append(page.locator("#rows .row-link").first.evaluate("link => link.pathname"))

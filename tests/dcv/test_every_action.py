@@ -19,7 +19,9 @@ from tests.market import fingerprint, post_json, text_of
 
 # Adding to this list takes an action out from under four eyes.
 WITHOUT_CHECKER = {"request.confirm", "request.reject", "request.withdraw", "credential.collect", "notice.read"}
-WITHOUT_CHECKER |= {"attachment.upload", "log.write"}
+WITHOUT_CHECKER |= {"attachment.upload", "log.write", "books.verify"}
+# A second auditor signs a review off.
+WITHOUT_CHECKER |= {f"review.{verb}" for verb in ("open", "add_finding", "conclude", "send_back", "sign_off")}
 ALL = sorted(ACTIONS)
 CHECKED = sorted(set(ACTIONS) - WITHOUT_CHECKER)
 
@@ -54,9 +56,9 @@ def test_only_the_listed_actions_go_without_a_checker():
     assert {name for name, action in ACTIONS.items() if action.checker_role is None} == WITHOUT_CHECKER
 
 
-def test_supervisors_change_nothing_but_their_own_users():
+def test_supervisors_change_nothing_but_their_own_users_and_reviews():
     theirs = {name for name, action in ACTIONS.items() if any(kind == Kind.SUPERVISOR for kind, _ in action.who.pairs)}
-    assert {name.partition(".")[0] for name in theirs} == {"user", "credential", "request", "notice"}
+    assert {name.partition(".")[0] for name in theirs} == {"user", "credential", "request", "notice", "review", "books"}
 
 
 @holds_for(CHECKED)
@@ -122,6 +124,7 @@ ANYONES_OWN = {
     "interbank.submit",
     "lending.enrol",
     "lending.authorise",
+    "review.open",
 }
 
 

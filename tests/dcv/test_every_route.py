@@ -10,18 +10,20 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
+from dcv import celery
 from dcv.actions.base import ACTIONS
 from dcv.attachments.models import Attachment
 from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import person
 from settlement.orders.models import Order
 from settlement.payments.models import Payment
-from tests import emergency, legal, margin
+from tests import emergency, legal, margin, records
 from tests import money_market as mm
-from tests.market import TODAY, TOMORROW, M, body_of, text_of, transfer_terms
+from tests.market import FRIDAY, TODAY, TOMORROW, M, body_of, text_of, transfer_terms
 
 PUBLIC = {"sign-in", "second-factor", "forgot", "set-password", "sign-out", "language"}
 PUBLIC |= {"api:openapi-json", "api:openapi-view", "api:api-root", "service", "service-json", "service-minutes"}
+PUBLIC |= {"verify", "signing-certificate", "bulletin"}
 # Things of ALFA's that no other participant may come upon.
 SECRETS = ["RESERVADO", "Persona Reservada", "987650001", "ALFA.maker", "ALFA.admin", "ALFA.sigiloso", "REF-INTERNA"]
 SECRET_FIGURES = ["777700000", "31313131"]
@@ -64,6 +66,18 @@ def legal_business(market):
     legal.breach(market, "answered", facts="REF-INTERNA")
     legal.sanction(market, decision="REF-INTERNA", **{"from": "2026-04-01"})
     market.must("ALFA", "certification.file", year=2026, signed_by="REF-INTERNA", complies=True)
+
+
+def paperwork(market):
+    market.must("DCV", "tariff.publish", **records.TARIFF | {"since": FRIDAY})
+    records.certificate(market, account="ALFA/RESERVADO", purpose="REF-INTERNA")
+    records.complaint(
+        market, market.trade(seller="ALFA/RESERVADO", buyer="GAMA", nominal=M, amount=M), text="REF-INTERNA"
+    )
+    records.data_request(market, account="ALFA/RESERVADO")
+    review = records.review(market, subject="REF-INTERNA")
+    market.must("ALFA.auditor", "review.add_finding", review=review.pk, severity="high", finding="REF-INTERNA")
+    celery.work.run("verify")
 
 
 def emergencies(market):
@@ -114,6 +128,7 @@ def busy(market):
     market.must("ALFA", "user.invite", role="maker", **person("ALFA", "sigiloso"))
     market.must("ALFA", "credential.issue", name="RESERVADO")
     legal_business(market)
+    paperwork(market)
     market.trade(seller="ALFA/RESERVADO", nominal=M, amount=M)
     market.trade(seller="ALFA/RESERVADO", nominal=5000 * M, amount=M)
     market.trade(seller="BETA", buyer="ALFA/RESERVADO", security="T34", amount=900 * M)

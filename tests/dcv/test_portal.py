@@ -133,10 +133,11 @@ def test_a_workbook_has_text_as_text_and_loses_no_digit(market):
     assert {("-1000.5", "n"), (f"{Decimal('1234567890123456.78'):,}", "s")} <= cells("movements")
 
 
-def test_an_export_past_the_limit_is_refused(market, monkeypatch):
-    monkeypatch.setattr(exports, "LARGEST_EXPORT", 2)
-    page = market.browser("ALFA.auditor").get("/accounts/", {"export": "csv"}, follow=True)
-    assert "An export has at most 2 rows." in text_of(page)
+def test_a_workbook_past_the_limit_is_refused_and_a_csv_is_streamed(market, monkeypatch):
+    monkeypatch.setattr(exports, "LARGEST_WORKBOOK", 2)
+    auditor = market.browser("ALFA.auditor")
+    assert "has at most 2 rows." in text_of(auditor.get("/accounts/", {"export": "xlsx"}, follow=True))
+    assert len(list(auditor.get("/accounts/", {"export": "csv"}).streaming_content)) > 4
 
 
 def test_a_stale_csrf_token_explains_itself_and_shows_what_was_typed(market):

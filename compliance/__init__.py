@@ -1,0 +1,1 @@
+"""What an auditor, a holder and the public are shown: proof, statements, certificates, fees and statistics."""

@@ -1,0 +1,1 @@
+"""Certificates and constancias (DFV-56 art. 2, 3.9 and 25)."""

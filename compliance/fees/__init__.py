@@ -1,0 +1,1 @@
+"""Tariffs, and the monthly invoice (DFV-56 art. 27)."""

@@ -1,0 +1,35 @@
+"""Calendar months, each named by its first day. Pure."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from django.utils import dateformat
+
+from dcv import money
+from dcv.calendar import ONE_DAY
+from dcv.fields import Date
+
+
+def following(month: date) -> date:
+    return (month + timedelta(days=31)).replace(day=1)
+
+
+def last_day(month: date) -> date:
+    return following(month) - ONE_DAY
+
+
+def between(first: date, today: date) -> Iterator[date]:
+    """From the one that has `first`, up to the last that has ended."""
+    month = first.replace(day=1)
+    while following(month) <= today:
+        yield month
+        month = following(month)
+
+
+def name(month: date) -> str:
+    return dateformat.format(month, r"F \d\e Y").lower() if money.in_spanish() else dateformat.format(month, "F Y")
+
+
+class Month(Date):
+    def show(self, value: date) -> str:
+        return name(value)

@@ -1,0 +1,1 @@
+"""An auditor's review of a period, with its findings and its sign-off."""

@@ -1,0 +1,1 @@
+"""The monthly bulletin, and pending commitments (DFV-56 art. 31)."""
