@@ -93,7 +93,7 @@ def _ready(executions: QuerySet[Execution]) -> list[Execution]:
 def _first_due() -> list[Execution]:
     today = state.current()
     due = Execution.objects.filter(status=ExecutionStatus.FIRST_DUE, defaulted_on__lt=today.date)
-    return _ready(due) if today.is_open else []
+    return _ready(due) if today.is_open and due.exists() else []
 
 
 def execute_first() -> int:

@@ -5,23 +5,20 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Subquery
+from django.db import connection
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from crisis.contingency.models import Contingency
 from crisis.governance.members import Body
-from crisis.governance.models import Alert, Level, Meeting, MeetingStatus
+from crisis.governance.models import Level, Meeting, MeetingStatus
 from crisis.messages.models import Bulletin, Medium
-from crisis.suspension.models import Crisis
 from dcv import subjects
 from dcv.access import Actor
 from dcv.attachments.models import Filing
 from dcv.fields import Number
 from dcv.refusals import Refusal
 from settlement.day import state
-from settlement.day.models import Parameters
 
 SHOWN = 20
 
@@ -41,21 +38,23 @@ class Situation:
         return min(filter(None, (self.crisis_since, self.contingency_since, self.level_since)), default=None)
 
 
+# Every page asks, so it is one query that need not be built. Red sorts after orange.
+SITUATION = """
+    SELECT crisis.id, contingency.id, alert.level, crisis.started_at, contingency.started_at, alert.since
+    FROM (SELECT max(status) AS level, min(raised_at) AS since FROM crisis_alert WHERE ended_at IS NULL) AS alert
+    LEFT JOIN crisis_contingency AS contingency ON contingency.ended_at IS NULL
+    LEFT JOIN (
+        SELECT crisis.id, started_at FROM crisis_crisis AS crisis
+        JOIN settlement_suspension AS suspension ON suspension.id = suspension_id
+        WHERE resumed_at IS NULL ORDER BY crisis.id DESC LIMIT 1
+    ) AS crisis ON true
+"""
+
+
 def situation() -> Situation:
-    """In one query, since every page asks."""
-    crises = Crisis.objects.filter(suspension__isnull=False, suspension__resumed_at=None).order_by("-id")
-    contingencies, alerts = Contingency.objects.filter(ended_at=None), Alert.objects.filter(ended_at=None)
-    parts: dict[str, Any] = {
-        "crisis": crises.values("id"),
-        "crisis_since": crises.values("suspension__started_at"),
-        "contingency": contingencies.values("id"),
-        "contingency_since": contingencies.values("started_at"),
-        # Red sorts after orange.
-        "level": alerts.order_by("-status").values("status"),
-        "level_since": alerts.order_by("id").values("raised_at"),
-    }
-    found = Parameters.objects.values(**{name: Subquery(rows[:1]) for name, rows in parts.items()}).first()
-    return Situation(**found or {})
+    with connection.cursor() as cursor:
+        cursor.execute(SITUATION)
+        return Situation(*cursor.fetchone())
 
 
 def banner(actor: Actor) -> dict[str, Any]:

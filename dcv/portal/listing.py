@@ -5,6 +5,7 @@ All of them start from `rows`, which is scoped to the actor. That is what keeps 
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, ClassVar, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -20,6 +21,8 @@ from dcv.actions.base import ACTIONS
 from dcv.fields import Field
 from dcv.portal.filters import Filters
 from dcv.subjects import Subject
+
+_address = cache(reverse)
 
 
 class Column:
@@ -133,7 +136,7 @@ class Listing:
 
     def entrance(self) -> str:
         """Where the menu leads."""
-        return reverse(self.name)
+        return _address(self.name)
 
     def link(self, row: Any) -> str:
         return reverse(f"{self.name}-detail", args=[self.key_of(row)]) if self.template else ""

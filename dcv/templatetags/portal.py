@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django import template
@@ -9,12 +10,12 @@ from django.forms import BoundField
 from django.http import QueryDict
 from django.templatetags.static import static
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.http import urlencode
 from django.utils.safestring import SafeString
 
 from dcv import fields, money, phrases
-from dcv.portal.listing import LISTINGS, url_of
+from dcv.portal.listing import LISTINGS, Listing, url_of
 from dcv.portal.selection import Selection
 from dcv.subjects import Subject
 
@@ -91,6 +92,7 @@ LOOK_OF = {value: look for look, values in LOOKS.items() for value in values}
 
 
 @register.simple_tag
+@cache
 def icon(name: str) -> SafeString:
     return format_html(
         '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', static("vendor/icons.svg"), name
@@ -184,3 +186,24 @@ def excerpt(
     if optional and not empty and not selection.rows:
         return {}
     return {"selection": selection, "title": title, "empty": empty, "url": f"{reverse(name)}?{query}"}
+
+
+def _badge(listing: Listing, attribute: str = "") -> str:
+    if type(listing).badge is Listing.badge:
+        return ""
+    count = listing.badge()
+    about = (listing.name, SafeString(attribute), "" if count else "hidden", "99+" if count > 99 else count)
+    return format_html('<span class="count" id="count-{}" {} {}>{}</span>', *about)
+
+
+@register.simple_tag
+def menu_items(listings: list[Listing], current: Listing | str) -> SafeString:
+    """Not a template's loop, which took a third of each page's time."""
+    here = {getattr(current, "name", ""): SafeString('aria-current="page"')}
+    items = ((x.entrance(), here.get(x.name, ""), icon(x.icon), x.title, _badge(x)) for x in listings)
+    return format_html_join("", '<li><a href="{}" {}>{} {} {}</a></li>', items)
+
+
+@register.simple_tag
+def fresh_badges(listings: list[Listing]) -> SafeString:
+    return format_html_join("", "{}", ((_badge(listing, 'hx-swap-oob="true"'),) for listing in listings))

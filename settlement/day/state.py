@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
-from django.db.models import Exists
+from django.db import connection
 
 from dcv import clock
 from dcv.calendar import Calendar
@@ -16,6 +16,11 @@ from settlement.orders.models import OrderKind
 # For where a field named `date` hides the type.
 Date = date
 USUAL_HOURS = (time(7), time(20))
+# Nearly everything asks this, and building it with the ORM costs ten times what running it does.
+LATEST = """
+    SELECT date, status, extended_until, EXISTS (SELECT FROM settlement_suspension WHERE resumed_at IS NULL)
+    FROM settlement_day ORDER BY date DESC LIMIT 1
+"""
 
 
 def calendar() -> Calendar:
@@ -116,8 +121,9 @@ class Today:
 
 def current() -> Today:
     """Before the depository is founded, a closed day."""
-    days = Day.objects.annotate(is_suspended=Exists(Suspension.objects.filter(resumed_at=None))).order_by("-date")
-    latest = days.values_list("date", "status", "extended_until", "is_suspended").first()
+    with connection.cursor() as cursor:
+        cursor.execute(LATEST)
+        latest = cursor.fetchone()
     return Today(*latest) if latest else Today(clock.today(), DayStatus.CLOSED)
 
 

@@ -36,12 +36,12 @@ def lacking(loan: Operation, valuer: Valuer) -> Decimal | None:
 def _due() -> list[tuple[Operation, Decimal | None, Order | None]]:
     """Each loan whose waiting top-up, if it has one, is not what it now lacks."""
     today = state.current()
-    if not today.is_open:
-        return []
-    waiting = {order.operation_id: order for order in Order.objects.filter(leg=Leg.TOP_UP, status__in=OPEN)}
     loans = Operation.objects.filter(
         kind=OperationKind.POOL_LOAN, status=OperationStatus.OPEN, return_date__gt=today.date, manual=False
     )
+    if not today.is_open or not loans.exists():
+        return []
+    waiting = {order.operation_id: order for order in Order.objects.filter(leg=Leg.TOP_UP, status__in=OPEN)}
     valuer, due = Valuer(today.date), []
     for loan in loans.select_related("security", "collateral", "offer").order_by("id"):
         more, order = lacking(loan, valuer), waiting.get(loan.pk)

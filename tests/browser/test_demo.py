@@ -351,8 +351,8 @@ def test_back_after_signing_out_shows_no_balances(as_user):
 NOT_CARDS = "[...document.querySelectorAll('td[data-label]')].some(td => getComputedStyle(td).display == 'table-cell')"
 SWEEPS = [
     ("ALFA.admin", "es-CO", 390, ["user.invite"]),
-    ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "lending.demand", "pledge.create"]),
     ("SFC.auditor", "en", 390, []),
+    ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "lending.demand", "pledge.create"]),
 ]
 
 
@@ -365,18 +365,23 @@ def drawn_by(path):
 
 
 def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
-    """Each kind of page is measured for every user who has it, and given to axe, which is slow, for the first."""
-    faults, checked = {}, set()
+    """Each page is measured for the first user who has it, and each kind of page is given to axe, which is slow."""
+    faults, checked, seen = {}, set(), set()
     for user, locale, width, forms in SWEEPS:
         page = as_user(user, locale=locale, width=width)
         waiting = page.locator("#menu a").evaluate_all("links => links.map(link => link.pathname)")
         waiting += ["/profile/", *(f"/actions/{name}/" for name in forms)]
-        menu = set(waiting)
+        waiting = [path for path in waiting if path == "/" or path not in seen]
+        seen |= (menu := set(waiting))
         while waiting:
             path = waiting.pop()
-            assert page.goto(f"{path}?page_size=5").ok, path
             kind = user if path == "/" else drawn_by(path) if path in menu else path.split("/")[1]
-            found = [] if kind in checked else [fault["id"] for fault in Axe().run(page).response["violations"]]
+            if kind in checked and path not in menu:
+                continue
+            assert page.goto(f"{path}?page_size=3").ok, path
+            # The frame is the same on every page, so it is checked with the home page.
+            part = None if path == "/" else "main"
+            found = [] if kind in checked else [fault["id"] for fault in Axe().run(page, part).response["violations"]]
             checked.add(kind)
             if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
                 found.append("wider than the screen")

@@ -44,7 +44,7 @@ def test_every_trade_falls_into_one_of_five_groups_under_the_rules_of_prevalence
         **dict.fromkeys((misreported, unlisted_settled, unsent), ("transfer_orders", True)),
         **dict.fromkeys((different, unlisted, withdrawn, ended), ("to_annul", True)),
     }
-    assert "Nominal: 1,000,000 there, 100,000,000 here" in str(found.findings.get(order=different))
+    assert "Nominal: 1,000,000 in the system, 100,000,000 in the depository" in str(found.findings.get(order=different))
     assert "marked for annulment" in text_of(
         market.browser("DCV.maker").get(f"/crises/{found.suspension.crises.get().pk}/")
     )

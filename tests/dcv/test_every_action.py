@@ -9,7 +9,9 @@ from dcv.actions import door
 from dcv.actions.base import ACTIONS
 from dcv.actions.models import Request
 from dcv.audit.models import Event
+from dcv.fields import Prose, Text
 from dcv.portal.listing import url_of
+from dcv.refusals import Refusal
 from depositors.users.models import User
 from settlement.day import suspension
 from settlement.ledger.models import Posting
@@ -146,16 +148,16 @@ def it_can_be_done_in_the_portal(market, name, by, values):
     typed = {field.name: field.value() for field in form if field.value() not in (None, "", False)}
     assert 'class="sentence"' in text_of(browser.post(f"/actions/{name}/preview/", typed))
 
-    assert browser.post(f"/actions/{name}/", typed, follow=True).status_code == 200
+    assert browser.post(f"/actions/{name}/", typed, follow=name not in CHECKED).status_code in (200, 302)
     assert not Event.objects.filter(name=name, outcome="refused").exists()
     if name in CHECKED:
         request = Request.objects.latest("id")
         assert request.input == ACTIONS[name](market.actor(by), values).stored() | {
-            key: request.input[key] for key in request.input.keys() & {"date"} - values.keys()
+            key: request.input[key] for key in request.input.keys() & {"date", "meeting"} - values.keys()
         }
         checker = market.browser(checker_of(by), language)
         assert 'value="confirm"' in text_of(checker.get(f"/requests/{request.pk}/"))
-        checker.post("/inbox/review/", {"request": request.pk, "decision": "confirm"}, follow=True)
+        checker.post("/inbox/review/", {"request": request.pk, "decision": "confirm"})
         request.refresh_from_db()
         assert request.status == "confirmed"
         if url := url_of(request.subject, market.actor(by)):
@@ -172,14 +174,25 @@ def it_can_be_done_in_the_api(market, name, by, values):
     assert Event.objects.filter(actor_name=by).latest("id").channel == "api"
 
 
+def is_read(field, given):
+    try:
+        field.read(given)
+    except Refusal:
+        return False
+    return True
+
+
 @holds_for(ALL)
 def nonsense_in_any_field_is_refused_by_name_or_taken_as_text(market, name, by, values):
     actor = market.actor(by)
-    for key in ACTIONS[name].fields:
-        for nonsense in ("a\x00b", "\ud800", "x" * 5000, ["a"], {"a": 1}, 0.1):
-            answer = door.submit(actor=actor, action=name, values={**values, key: nonsense})
-            assert (answer.refusal.code, list(answer.refusal.fields)) == ("invalid", [key])
-        for odd in ("0", "-1", "9" * 18, "{x}%s", "2099-12-31", "1900-01-01", "NADIE", "²", None):
+    for key, field in ACTIONS[name].fields.items():
+        assert not any(is_read(field, nonsense) for nonsense in ("\ud800", "x" * 5000, ["a"], {"a": 1}, 0.1))
+        answer = door.submit(actor=actor, action=name, values={**values, key: "a\x00b"})
+        assert (answer.refusal.code, list(answer.refusal.fields)) == ("invalid", [key])
+        odd_ones = ("0", "-1", "9" * 18, "{x}%s", "2099-12-31", "1900-01-01", "NADIE", "²", None)
+        # To a field of free text, one is like another.
+        odd_ones = ("{x}%s", None) if type(field) in (Text, Prose) else odd_ones
+        for odd in (odd for odd in odd_ones if is_read(field, odd)):
             with transaction.atomic():
                 answer = door.submit(actor=actor, action=name, values={**values, key: odd})
                 assert answer.refusal is None or str(answer.refusal)

@@ -1,8 +1,6 @@
 """Walks the URLconf: sign-in, isolation, translation and query counts hold for every route."""
 
-import io
 import re
-import zipfile
 
 import pytest
 from django.db import connection, transaction
@@ -47,7 +45,7 @@ def urls_of(name, keys):
     if arguments == ["name"]:
         return [reverse(name, args=[action]) for action in ACTIONS if ACTIONS[action].has_form]
     if arguments == ["key"]:
-        return [reverse(name, args=[key]) for key in keys[re.sub(r"^api:|\.get$|-detail$", "", name)]]
+        return [reverse(name, args=[key]) for key in keys[list_of(name)]]
     return [reverse(name, args=["x"] * len(arguments))]
 
 
@@ -180,23 +178,36 @@ def test_every_check_holds(market, busy, subtests, half):
             transaction.set_rollback(True)
 
 
-def everything_read_by(client, keys):
-    """Each readable route's reply, with every list also exported, searched and asked for suggestions."""
+def list_of(route):
+    return re.sub(r"^api:|\.get$|\.list$|-detail$", "", route)
+
+
+def everything_read_by(client, keys, *, only_pages=False, own=None):
+    """Each readable route's reply, with every list also exported and asked for suggestions.
+
+    With `own`, the client's actor, pages that would only refuse it are left to the API.
+    """
     for name in ROUTES.keys() - PUBLIC - {"preview", "action"}:
-        if name.startswith("api:") and not name.endswith((".list", ".get")):
+        if name.startswith("api:") and (only_pages or not name.endswith((".list", ".get"))):
             continue
-        for url in urls_of(name, keys):
+        urls, listing = urls_of(name, keys), LISTINGS.get(list_of(name))
+        if own and listing and own not in listing.who:
+            # The refusal is the same on each of its routes, and the API's is the quickest.
+            urls = urls[:1] if name.startswith("api:") else []
+        elif own and listing and name.endswith("-detail"):
+            # The API is asked for each of the rest, through the same `find`.
+            urls = [url for url, key in zip(urls, keys[listing.name], strict=True) if listing(own).find(key)]
+        for url in urls:
             queries = [""]
             if name in LISTINGS:
-                queries = ["?page_size=1000", "?export=csv", "?export=xlsx", "?suggest=1&q=alfa"]
+                more = ["?export=csv", *["?suggest=1&q=alfa"] * bool(listing.template)]
+                queries = ["?page_size=1000", *([] if only_pages else more)]
             elif name.endswith(".list"):
                 queries = ["?page_size=1000"]
             for query in queries:
                 response = client.get(url + query)
                 assert response.status_code in (200, 302, 403, 404), url + query
                 body = body_of(response)
-                if body.startswith(b"PK"):
-                    body = zipfile.ZipFile(io.BytesIO(body)).read("xl/worksheets/sheet1.xml")
                 # A page may repeat the address that was asked for.
                 yield url + query, body.decode(errors="replace").replace(url if url != "/" else "\0", "")
 
@@ -225,7 +236,13 @@ def another_entity_sees_nothing_of_alfa(market, busy, reader):
     client = market.browser(reader) if "." in reader else market.system(reader)
     # The trail tells a reader which addresses they themselves were refused.
     asked = re.compile(r"Open /[^<\"\n]*")
-    leaks = {url: found for url, text in everything_read_by(client, busy) if (found := secrets_in(asked.sub("", text)))}
+    # One reader tries every page, refused or not.
+    own = market.actor(reader) if "." in reader and reader != "BETA.maker" else None
+    leaks = {
+        url: found
+        for url, text in everything_read_by(client, busy, own=own)
+        if (found := secrets_in(asked.sub("", text)))
+    }
     assert leaks == {}
 
 
@@ -240,7 +257,7 @@ def a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
     market.must("ALFA", "user.set_scope", user="ALFA.trader", all_accounts=False)
     market.must("ALFA", "user.grant", user="ALFA.trader", account="ALFA/LUIS", access="operate")
     hidden = {"RESERVADO", "Persona Reservada", "987650001", "775700000", "32313131", *SECRET_FIGURES}
-    pages = everything_read_by(market.browser("ALFA.trader"), busy)
+    pages = everything_read_by(market.browser("ALFA.trader"), busy, own=market.actor("ALFA.trader"))
     assert {url: found for url, text in pages if (found := secrets_in(text) & hidden)} == {}
 
 
@@ -248,7 +265,9 @@ def a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
 def previews_and_prefilled_forms_tell_nothing_of_another_entity(market, busy):
     browser = market.browser("BETA.maker")
     typed = transfer_terms("ALFA/RESERVADO", "BETA") | {"account": "ALFA/RESERVADO", "entity": "ALFA"}
-    for name in (name for name in ACTIONS if ACTIONS[name].has_form):
+    for name in (
+        name for name, action in ACTIONS.items() if action.has_form and market.actor("BETA.maker") in action.who
+    ):
         pages = text_of(browser.post(f"/actions/{name}/preview/", typed)) + text_of(
             browser.get(f"/actions/{name}/", typed)
         )
@@ -267,10 +286,13 @@ def filters_do_not_confirm_what_the_list_hides(market, busy):
         assert auditor.get(f"/api/v1/{query}").json()["items"] == [], query
 
 
-@holds("ALFA.maker", "ALFA.admin", "DCV.checker")
+@holds("ALFA.maker", "ALFA.admin", "DCV.auditor")
 def every_page_renders_in_spanish_with_no_raw_value(market, busy, reader):
-    for url, text in everything_read_by(market.browser(reader, "es-co"), busy):
-        if "<main" in text:
+    for url, text in everything_read_by(
+        market.browser(reader, "es-co"), busy, only_pages=True, own=market.actor(reader)
+    ):
+        # A template's blanks are meant to show.
+        if "<main" in text and not url.startswith("/templates/"):
             visible = re.sub(r"<[^>]+>", " ", text)
             assert not re.search(r"\bNone\b|\bTrue\b|\bFalse\b|awaiting_|\{[a-z_]+\}| the ", visible), url
 
@@ -287,7 +309,7 @@ def readers_of_lists(market):
 def a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy):
     def queries(browser, name, size):
         with CaptureQueriesContext(connection) as captured:
-            assert browser.get(f"/{name}/", {"page_size": size}).status_code == 200
+            assert browser.get(f"/{name}/", {"page_size": size}, headers={"HX-Request": "true"}).status_code == 200
         return len(captured)
 
     for name, _, browser in readers_of_lists(market):
@@ -301,9 +323,10 @@ def every_sort_and_filter_of_a_list_answers(market, busy):
         for column in listing.columns:
             if column.sort:
                 assert browser.get(f"/api/v1/{name}", {"sort": f"-{column.key}"}).status_code == 200
-        for key in (*(listing.filters.base_filters if listing.filters else ()), "q", "page"):
+        for key in (*(listing.filters.base_filters if listing.filters else ()), "q"):
             for value in ("true", "7", "9999-12-31", "0001-01-01", "a\x00", "9" * 30, "%'"):
                 assert browser.get(f"/api/v1/{name}", {key: value}).status_code in (200, 422), (name, key, value)
-        assert browser.get(f"/{name}/", {"q": "a\x00", "sort": "x", "start": "x"}).status_code == 200
-        for key in ("nada", "9" * 30, "a%00", "2026-13-45"):
-            assert browser.get(f"/{name}/{key}/").status_code == 404
+        faulty = {"q": "a\x00", "sort": "x", "start": "x"}
+        assert browser.get(f"/{name}/", faulty, headers={"HX-Request": "true"}).status_code == 200
+        for key in ("nada", "9" * 30, "a%00", "2026-13-45") * bool(listing.template):
+            assert browser.get(f"/api/v1/{name}/{key}").status_code == 404

@@ -136,7 +136,7 @@ def test_whoever_holds_a_credential_cannot_confirm_what_it_sent(market):
         "DELETE FROM dcv_request WHERE id = {pending}",
         "UPDATE dcv_event SET actor_name = 'nobody'",
         "DELETE FROM dcv_event",
-        "TRUNCATE dcv_event",
+        "TRUNCATE dcv_event CASCADE",
         "SET LOCAL session_replication_role = replica; DELETE FROM dcv_event",
     ],
 )

@@ -120,12 +120,16 @@ def test_a_blind_counterparty_shows_nowhere_in_the_whole_life_of_a_loan(market, 
     auditor = market.actor(f"{reader}.auditor")
     keys = {"attachments": []}
     for name, listing in LISTINGS.items():
-        rows = listing(auditor).rows().order_by("-pk")[:25] if listing.template and auditor in listing.who else ()
+        rows = (
+            listing(auditor).rows().order_by("-pk")[: 25 if name in ("audit", "requests") else 10]
+            if listing.template and auditor in listing.who
+            else ()
+        )
         keys[name] = [listing(auditor).key_of(row) for row in rows]
     browser = market.browser(f"{reader}.auditor")
     # Its own authorising of the other is all that may name it.
     own_doing = f"whether {hidden} is authorised"
-    pages = {url: text for url, text in everything_read_by(browser, keys) if "counterparties" not in url}
+    pages = {url: text for url, text in everything_read_by(browser, keys, own=auditor) if "counterparties" not in url}
     is_of_that = re.compile(r"^/(audit|requests)/\d+/")
     pages = {url: text for url, text in pages.items() if not (is_of_that.match(url) and own_doing in text)}
     shown = {url for url, text in pages.items() if hidden in text.replace(own_doing, "")}

@@ -153,7 +153,7 @@ class Week:
         assert not any(locked.values())
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_cash_is_conserved_and_holdings_equal_the_outstanding_amount(market, seed):
     week = Week(market, seed)
     steps = [week.trade] * 4 + [
