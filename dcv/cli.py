@@ -19,6 +19,8 @@ from dcv.runtime.home import Home, StartError, default_path
 from dcv.runtime.processes import interrupt_on_signals
 
 INTERRUPTED = 130
+# The only settings that the demo and the simulator take from the environment.
+KEPT = ("DCV_HOME", "DCV_ISO20022_SCHEMAS")
 # Management commands that need no server.
 OFFLINE = {"help", "version", "check", "diffsettings", "makemessages", "compilemessages", "findstatic", "startapp"}
 
@@ -46,6 +48,7 @@ def parser() -> argparse.ArgumentParser:
 
     command = commands.add_parser("simulate", help="run scenario files in a scratch database")
     command.add_argument("--json", action="store_true", help="print one line of JSON for each file")
+    command.add_argument("--messages", type=Path, metavar="DIR", help="also write every ISO 20022 message sent")
     command.add_argument("files", nargs="+", type=Path, metavar="FILE")
     command.set_defaults(run=simulate)
 
@@ -55,6 +58,14 @@ def parser() -> argparse.ArgumentParser:
         "--certificate", type=Path, action="append", default=[], metavar="FILE", help="trust these keys alone, in PEM"
     )
     command.set_defaults(run=verify)
+
+    command = commands.add_parser("import", help="print how a spreadsheet would be read")
+    command.add_argument("--check", action="store_true", required=True, help="files are applied only in the portal")
+    command.add_argument(
+        "kind", metavar="KIND", help="transfers, accounts, positions, prices, indices or reconciliation"
+    )
+    command.add_argument("file", type=Path, metavar="FILE")
+    command.set_defaults(run=check_import)
 
     commands.add_parser("manage", help="run one of Django's management commands")
     return top
@@ -93,7 +104,7 @@ def _use(path: Path | None, *, embedded_only: bool = False) -> Home:
     if path:
         os.environ["DCV_HOME"] = str(path)
     if embedded_only:
-        for name in [name for name in os.environ if name.startswith("DCV_") and name != "DCV_HOME"]:
+        for name in [name for name in os.environ if name.startswith("DCV_") and name not in KEPT]:
             del os.environ[name]
         for name in ("DATABASE_URL", "REDIS_URL"):
             os.environ.pop(name, None)
@@ -181,7 +192,19 @@ def verify(options: argparse.Namespace) -> int:
         return int(hooks.provide("verify", options.certificate))
 
 
+def check_import(options: argparse.Namespace) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        _use(Path(folder), embedded_only=True)
+        django.setup()
+        return int(hooks.provide("check_import", options.kind, options.file))
+
+
 def simulate(options: argparse.Namespace) -> int:
+    try:
+        if options.messages:
+            options.messages.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StartError(f"Cannot write to {options.messages}: {error.strerror}.") from None
     home = _use(Path(tempfile.mkdtemp(prefix="dcv-simulation-")), embedded_only=True)
     try:
         home.path.chmod(0o711)
@@ -191,6 +214,6 @@ def simulate(options: argparse.Namespace) -> int:
             from dcv.simulator import report
 
             settings.WAKE_WORKERS = False
-            return report.simulate(options.files, as_json=options.json)
+            return report.simulate(options.files, as_json=options.json, messages=options.messages)
     finally:
         servers.erase(home)

@@ -21,6 +21,9 @@ ENGINE: Key = (2, 0)
 COMMITMENTS: Key = (4, 0)
 CHAIN: Key = (5, 0)
 VERIFICATION: Key = (6, 0)
+IMPORTS: Key = (7, 0)
+DISPATCH: Key = (8, 0)
+OUTBOX: Key = (9, 0)
 
 
 def sender(entity_id: int) -> Key:
@@ -42,6 +45,12 @@ def hold(*, alone: Iterable[Key] = (), shared: Iterable[Key] = ()) -> None:
         if isinstance(error.__cause__, LockNotAvailable):
             raise Refusal("busy", "The depository is busy with a long task. Nothing was done; try again.") from error
         raise
+
+
+def take_if_free(key: Key) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", key)
+        return bool(cursor.fetchone()[0])
 
 
 @contextmanager

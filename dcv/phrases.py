@@ -53,6 +53,12 @@ class Phrase:
         text = translation.gettext(self.text)
         return text.format(**{name: _show(value) for name, value in self.values.items()}) if self.values else text
 
+    @classmethod
+    def of(cls, label: object) -> "Phrase":
+        """From a lazily translated text."""
+        with translation.override(None):
+            return cls(str(label))
+
     def to_json(self) -> dict[str, Any]:
         return {"text": self.text, "values": self.values}
 
@@ -65,8 +71,7 @@ class Phrase:
 
 def _store(value: object) -> Any:
     if isinstance(value, Choices):
-        with translation.override(None):
-            value = Phrase(str(value.label))
+        value = Phrase.of(value.label)
     if isinstance(value, Phrase):
         return value.to_json()
     if isinstance(value, Bilingual):
@@ -93,7 +98,8 @@ def _show(value: Any) -> str:
         case {"moment": text}:
             return show_minute(datetime.fromisoformat(text))
         case {"list": items}:
-            return ", ".join(map(_show, items))
+            shown = list(map(_show, items))
+            return (" " if all(text.endswith(".") for text in shown) else ", ").join(shown)
         case {"spanish": spanish, "english": english}:
             return str(Bilingual(spanish, english))
         case {"text": _}:

@@ -29,6 +29,7 @@ if DEMO:
 DEBUG = False
 SECRET_KEY = os.environ.get("DCV_SECRET_KEY") or HOME.secret()
 SIGNING_KEY = os.environ.get("DCV_SIGNING_KEY", "")
+ISO20022_SCHEMAS = os.environ.get("DCV_ISO20022_SCHEMAS", "")
 BASE_URL = os.environ.get("DCV_URL", "http://127.0.0.1:8000").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(BASE_URL).hostname or "localhost"]
 CSRF_TRUSTED_ORIGINS = [BASE_URL]
@@ -59,6 +60,7 @@ INSTALLED_APPS = [
     "collateral",
     "crisis",
     "compliance",
+    "interchange",
 ]
 
 MIDDLEWARE = [

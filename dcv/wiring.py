@@ -122,6 +122,7 @@ MORE_OFFERS = [
     "compliance.complaints.pages.offers",
     "compliance.certificates.pages.offers",
     "compliance.reviews.pages.offers",
+    "interchange.iso.pages.offers",
 ]
 
 # Work that is found in the database, by name: what does it, and the seconds between sweeps.
@@ -138,6 +139,8 @@ BACKGROUND_WORK = {
     "verify": ("compliance.integrity.checking.run_due", 60),
     "invoices": ("compliance.fees.billing.issue_due", 300),
     "statistics": ("compliance.statistics.figures.publish_due", 300),
+    "messages": ("interchange.iso.dispatch.send_due", 2),
+    "imports": ("interchange.sheets.work.do_due", 10),
     "timetable": ("settlement.day.timetable.keep", 10),
     "invitations": ("depositors.users.invitations.send_due", 30),
     "notices": ("depositors.notices.mail.send_due", 30),
@@ -166,6 +169,8 @@ PROVIDERS = {
     "credential_actor": "depositors.credentials.tokens.authenticate",
     "founders_links": "depositors.entities.founding.links",
     "verify": "compliance.integrity.command.run",
+    "check_import": "interchange.sheets.command.check",
+    "simulated_messages": "interchange.iso.dispatch.follow_simulation",
 }
 # The lists whose rows have documents filed with them.
 CASES = [
@@ -184,7 +189,7 @@ CASES = [
     "complaints",
     "data-requests",
 ]
-APP_URLS = ["depositors.signin.urls", "settlement.urls", "crisis.urls", "compliance.urls"]
+APP_URLS = ["depositors.signin.urls", "settlement.urls", "crisis.urls", "compliance.urls", "interchange.urls"]
 
 # The menu: each section with its lists. A user sees those that their role may read.
 NAVIGATION = {
@@ -217,6 +222,7 @@ NAVIGATION = {
         "documents",
     ],
     "registry": ["accounts", "entities", "agencies", "depositories"],
+    "interchange": ["imports", "messages", "flows"],
     "day": ["days", "runs", "closures", "hours", "parameters"],
     "crisis": [
         "crisis-log",

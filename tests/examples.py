@@ -7,7 +7,7 @@ from dcv import celery, clock
 from dcv.actions import door
 from dcv.simulator.stage import made_up_nit, person
 from settlement.payments.models import Payment
-from tests import emergency, legal, margin, records
+from tests import emergency, legal, margin, messages, records, sheets
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, trade_terms, transfer_terms
 
@@ -435,6 +435,16 @@ EXAMPLES |= {
     "review.send_back": on("review", records.concluded, "ALFA.auditor", reason="Falta algo"),
     "review.sign_off": on("review", records.concluded, "ALFA.auditor"),
     "tariff.publish": ("DCV.maker", records.TARIFF),
+}
+
+EXAMPLES |= {
+    "flow.certify": ("DCV.maker", {"entity": "ALFA", "flows": "settlement", "record": "Acta"}),
+    "flow.decertify": after(
+        lambda m: messages.certify(m, "ALFA"), "DCV.maker", entity="ALFA", flows="margin", reason="X"
+    ),
+    "import.submit": on("file", sheets.upload, "ALFA.maker", rows=1),
+    "import.upload": ("ALFA.maker", {"kind": "transfers", "name": "a.csv", "content": sheets.encoded()}),
+    "statement.request": after(lambda m: messages.certify(m, "ALFA"), "ALFA.maker", kind="holdings", account="ALFA"),
 }
 
 

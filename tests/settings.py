@@ -9,7 +9,9 @@ from dcv.runtime import servers
 from dcv.runtime.home import Home
 
 for name in list(os.environ):
-    if name in ("DATABASE_URL", "REDIS_URL") or (name.startswith("DCV_") and name != "DCV_CHROMIUM"):
+    if name in ("DATABASE_URL", "REDIS_URL") or (
+        name.startswith("DCV_") and name not in ("DCV_CHROMIUM", "DCV_ISO20022_SCHEMAS")
+    ):
         del os.environ[name]
 os.environ["DCV_HOME"] = tempfile.mkdtemp(prefix="dcv-tests-")
 Path(os.environ["DCV_HOME"]).chmod(0o711)

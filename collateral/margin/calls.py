@@ -23,6 +23,7 @@ from depositors.notices.sending import announce
 from settlement.day import state
 
 HAPPENED = trail.declare("margin.changed", _("{what}"))
+CALLED = trail.declare("margin.called", _("{what}"))
 
 
 def tell(item: Listed, text: Phrase, **details: Any) -> None:
@@ -131,6 +132,10 @@ def issue(standing: Cover, run: MarginRun, held: cover.Holdings, *, when: rules.
     due = timezone.localtime(call.meet_by)
     about = {"number": call, "hour": due.time(), "date": due.date()}
     if same:
-        tell(call, Phrase("Margin call {number} was raised. Meet it by {hour} on {date}.", **about))
+        announce(
+            CALLED, call, Topic.MARGIN, Phrase("Margin call {number} was raised. Meet it by {hour} on {date}.", **about)
+        )
     else:
-        tell(call, Phrase("Margin call {number} was issued. Meet it by {hour} on {date}.", **about))
+        announce(
+            CALLED, call, Topic.MARGIN, Phrase("Margin call {number} was issued. Meet it by {hour} on {date}.", **about)
+        )

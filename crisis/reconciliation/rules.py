@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db.models import F, Max, Q, QuerySet
-from django.utils import translation
 from django.utils.translation import gettext
 
 from crisis.reconciliation.models import Finding, Group, Readiness, Reconciliation
@@ -53,12 +52,10 @@ def _differences(trade: Trade, order: Order) -> list[Phrase]:
             "buyer": order.to_account.code,
         }
         if theirs != mine.get(key) and (key not in now or theirs != now[key]):
-            with translation.override(None):
-                label = Phrase(str(COLUMNS[key].label))
             found.append(
                 Phrase(
                     "{column}: {theirs} in the system, {ours} in the depository",
-                    column=label,
+                    column=Phrase.of(COLUMNS[key].label),
                     theirs=theirs or "—",
                     ours=mine.get(key) or "—",
                 )

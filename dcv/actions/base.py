@@ -130,6 +130,36 @@ class Action:
                 results.append(refusal)
         return results
 
+    # For a file, whose rows are applied all or none and never repeat each other.
+
+    @classmethod
+    def share(cls, calls: Sequence[Self]) -> None:
+        """Look up at once what each call would look up for itself."""
+
+    @classmethod
+    def vet_together(cls, calls: Sequence[Self]) -> list[Refusal | None]:
+        cls.share(calls)
+        refusals: list[Refusal | None] = []
+        for call in calls:
+            try:
+                call.vet()
+                call.passed()
+                refusals.append(None)
+            except Refusal as refusal:
+                refusals.append(refusal)
+        return refusals
+
+    def passed(self) -> None:
+        """Let the controls of the calls after it count with it."""
+
+    def enter_as(self, request_id: int | None, reference: str) -> None:
+        self.request_id, self.sender_reference = request_id, reference
+
+    @classmethod
+    def run_together(cls, calls: Sequence[Self]) -> list[Done]:
+        """Calls that have been vetted."""
+        return [call.run() for call in calls]
+
     # For the portal.
 
     @classmethod

@@ -89,10 +89,10 @@ def _add_action(action: type[Action]) -> None:
         return JsonResponse({"results": [wire.answer_json(answer) for answer in answers]})
 
     path, about = f"/actions/{action.name}", f"{action.help}\n\n{schemas.who_may(action)}".strip()
-    _route("POST", path, action.name, one, action.title, about, schemas.of_action(action))
+    add_route("POST", path, action.name, one, action.title, about, schemas.of_action(action))
     if action.is_order or action.batched:
         title = f"{action.title}, many at once"
-        _route("POST", f"{path}/batch", f"{action.name}.batch", many, title, about, schemas.of_batch(action))
+        add_route("POST", f"{path}/batch", f"{action.name}.batch", many, title, about, schemas.of_batch(action))
 
 
 def _add_listing(kind: type[Listing]) -> None:
@@ -120,9 +120,9 @@ def _add_listing(kind: type[Listing]) -> None:
             raise Refusal("not_found", "There is no such route or object.")
         return JsonResponse(listing.as_json(row))
 
-    _route("GET", f"/{kind.name}", f"{kind.name}.list", page, kind.title, "", schemas.of_list(kind))
+    add_route("GET", f"/{kind.name}", f"{kind.name}.list", page, kind.title, "", schemas.of_list(kind))
     if kind.template:
-        _route("GET", f"/{kind.name}/{{path:key}}", f"{kind.name}.get", one, kind.singular, "", schemas.of_row(kind))
+        add_route("GET", f"/{kind.name}/{{path:key}}", f"{kind.name}.get", one, kind.singular, "", schemas.of_row(kind))
 
 
 def add_question(question: type[Action], answer: Callable[[Any], JsonResponse]) -> None:
@@ -134,7 +134,7 @@ def add_question(question: type[Action], answer: Callable[[Any], JsonResponse]) 
         return answer(question(request.auth, request.GET.dict()))
 
     with translation.override("en"):
-        _route("GET", f"/{question.name}", question.name, ask, question.title, "", schemas.of_question(question))
+        add_route("GET", f"/{question.name}", question.name, ask, question.title, "", schemas.of_question(question))
 
 
 def _download(request: Any, key: str) -> Any:
@@ -143,7 +143,7 @@ def _download(request: Any, key: str) -> Any:
     return response
 
 
-def _route(method: str, path: str, name: str, view: Any, title: object, about: str, extra: dict[str, Any]) -> None:
+def add_route(method: str, path: str, name: str, view: Any, title: object, about: str, extra: dict[str, Any]) -> None:
     api.default_router.add_api_operation(
         path,
         [method],
@@ -160,6 +160,6 @@ def _route(method: str, path: str, name: str, view: Any, title: object, about: s
 with translation.override("en"):
     for _listing in LISTINGS.values():
         _add_listing(_listing)
-    _route("GET", "/attachments/{key}", "attachments.get", _download, "Download a file", "", schemas.of_file())
+    add_route("GET", "/attachments/{key}", "attachments.get", _download, "Download a file", "", schemas.of_file())
     for _, _action in sorted(ACTIONS.items()):
         _add_action(_action)

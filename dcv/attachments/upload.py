@@ -52,8 +52,11 @@ class Content(Field[bytes]):
             raise Refusal("invalid", "Give the file's bytes in Base64.") from None
         if len(content) > Attached.largest:
             raise too_large()
-        type_of(content)
+        self.check(content)
         return content
+
+    def check(self, content: bytes) -> None:
+        type_of(content)
 
     def store(self, value: bytes) -> str:
         return hashlib.sha256(value).hexdigest()

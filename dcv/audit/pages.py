@@ -50,6 +50,8 @@ TOPICS = [
     ("certificate", _("Certificates")),
     ("invoice", _("Invoices")),
     ("complaint", _("Complaints")),
+    ("message", _("ISO 20022 messages")),
+    ("import", _("Spreadsheets")),
     ("list", _("Exports")),
 ]
 

@@ -9,6 +9,7 @@ from django.test import override_settings
 from dcv import clock
 from dcv.audit.models import Event
 from dcv.calendar import Calendar
+from dcv.demo import interchange
 from dcv.demo.compliance import Compliance
 from dcv.demo.crisis import LOST, Continuity
 from dcv.demo.legal import Legal
@@ -56,6 +57,8 @@ def load(moment: datetime) -> Stage:
         compliance = Compliance(story, days)
         compliance.found()
         for number, day in enumerate(days[:-1]):
+            if number == DAYS_OF_HISTORY - 1:
+                interchange.certify(story)
             if number != LOST:
                 money_market.morning(number)
                 legal.morning(number)
@@ -75,4 +78,5 @@ def load(moment: datetime) -> Stage:
         story.work_waiting(moment)
         margin.work_waiting()
         compliance.work_waiting()
+        interchange.work_waiting(story)
     return story.stage

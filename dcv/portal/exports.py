@@ -32,9 +32,7 @@ def export(selection: Selection, form: str) -> HttpResponseBase:
         raise Refusal("invalid", "Put the filters right, then choose CSV or Excel.")
     if form == "xlsx" and selection.queryset()[LARGEST_WORKBOOK : LARGEST_WORKBOOK + 1]:
         raise too_many_for_excel()
-    with translation.override(None):
-        title = Phrase(str(listing.title)).to_json()
-    data = {"list": title, "query": selection.query.urlencode()[:500]}
+    data = {"list": Phrase.of(listing.title).to_json(), "query": selection.query.urlencode()[:500]}
     trail.record([trail.event(trail.EXPORTED, actor=listing.actor, data=data)])
     return respond(f"dcv-{listing.name}-{clock.now():%Y%m%d-%H%M}", form, lambda: _table(selection))
 

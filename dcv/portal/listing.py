@@ -130,6 +130,10 @@ class Listing:
         """The actions that the row's state allows. Those that the actor's role does not are dropped later."""
         return []
 
+    def links(self) -> list[tuple[str, str]]:
+        """Buttons above the list that lead to a page of their own, and not to an action's form."""
+        return []
+
     def badge(self) -> int:
         """A count to show in the menu."""
         return 0

@@ -21,6 +21,7 @@ SECTIONS = {
     "issues": _("Issues and payments"),
     "legal": _("Pledges and measures"),
     "registry": _("Registry"),
+    "interchange": _("Files and messages"),
     "day": _("The day"),
     "crisis": _("Contingency and crisis"),
     "reports": _("Statements and fees"),

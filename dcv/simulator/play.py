@@ -58,10 +58,10 @@ def same(wanted: str, found: str | None) -> bool:
         return wanted == found
 
 
-def play(scenario: Scenario) -> Result:
+def play(scenario: Scenario, *, with_messages: bool = False) -> Result:
     if not Calendar().is_business_day(scenario.start):
         raise ScenarioError(f"start: {scenario.start} is not a business day.")
-    player = Player()
+    player = Player(with_messages=with_messages)
     with clock.stopped(clock.at(scenario.start, time(9))):
         try:
             with transaction.atomic():
@@ -72,8 +72,8 @@ def play(scenario: Scenario) -> Result:
 
 
 class Player:
-    def __init__(self) -> None:
-        self.stage = Stage()
+    def __init__(self, *, with_messages: bool) -> None:
+        self.stage, self.with_messages = Stage(), with_messages
         # The request that each id names.
         self.requests: dict[str, int] = {}
 
@@ -114,6 +114,8 @@ class Player:
             refusal = self._perform(step)
         except Refusal as raised:
             refusal = raised
+        if self.with_messages:
+            hooks.provide("simulated_messages")
         return Outcome(step, refusal, self.state())
 
     def _perform(self, step: Step) -> Refusal | None:

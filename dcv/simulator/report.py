@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.utils import translation
 
+from dcv import hooks
 from dcv.simulator import scenario as scenarios
 from dcv.simulator.play import Result, play
 from dcv.simulator.scratch import copy_of_database
@@ -14,19 +15,21 @@ from dcv.simulator.scratch import copy_of_database
 HOLDS, DIFFERS, UNREADABLE = 0, 1, 2
 
 
-def simulate(paths: Sequence[Path], *, as_json: bool) -> int:
+def simulate(paths: Sequence[Path], *, as_json: bool, messages: Path | None = None) -> int:
     with translation.override("en"):
-        verdicts = [_simulate(path, as_json=as_json) for path in paths]
+        verdicts = [_simulate(path, place, as_json=as_json, messages=messages) for place, path in enumerate(paths, 1)]
     if not as_json:
         print(f"{verdicts.count(HOLDS)} of {len(paths)} scenarios hold.")
     return max(verdicts)
 
 
-def _simulate(path: Path, *, as_json: bool) -> int:
+def _simulate(path: Path, place: int, *, as_json: bool, messages: Path | None) -> int:
     try:
         scenario = scenarios.read(path)
         with copy_of_database():
-            result = play(scenario)
+            result = play(scenario, with_messages=bool(messages))
+            if messages:
+                hooks.provide("simulated_messages", messages, f"{place}-{path.stem}")
     except scenarios.ScenarioError as error:
         print(f"{path}: {error}", file=sys.stderr)
         if as_json:

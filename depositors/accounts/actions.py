@@ -1,8 +1,8 @@
 """Opening, keeping and closing accounts (DFV-56 art. 6, 7, 9.8, 9.11 and 9.16)."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from django.utils.translation import gettext_lazy as _
 
@@ -36,9 +36,13 @@ class Opening(OfDepositor):
     def code(self) -> str:
         return f"{self.actor.entity_code}/{self.suffix}"
 
+    @cached_property
+    def taken(self) -> Collection[str]:
+        return set(Account.objects.filter(code=self.code).values_list("code", flat=True))
+
     def check(self) -> None:
         require_enabled(self.depositor)
-        if Account.objects.filter(code=self.code).exists():
+        if self.code in self.taken:
             raise Refusal("duplicate", "The code {code} is taken.", at="code", code=self.code)
 
     def open(self, **values: Any) -> Done:
@@ -68,6 +72,11 @@ class ClientTerms(OfDepositor):
             raise Refusal("invalid", "Nothing is withheld from a holder of this tax status.", at="withholding")
 
 
+def _by_document(depositor: Entity, numbers: Sequence[str]) -> dict[tuple[str, ...], Account]:
+    accounts = depositor.accounts.filter(closed_on=None, document_number__in=numbers).order_by("-id")
+    return {account.document: account for account in accounts}
+
+
 @register
 class OpenClientAccount(Opening, ClientTerms):
     name = "account.open"
@@ -84,13 +93,33 @@ class OpenClientAccount(Opening, ClientTerms):
         number = clean_document(self.document_type, self.document_number)
         return {"document_type": self.document_type, "document_number": number}
 
+    @cached_property
+    def twins(self) -> dict[tuple[str, ...], Account]:
+        return _by_document(self.depositor, [self.document["document_number"]])
+
+    @classmethod
+    def share(cls, calls: Sequence[Self]) -> None:
+        """A file's documents are already in their one spelling."""
+        depositor = calls[0].depositor
+        taken = set(Account.objects.filter(code__in=[call.code for call in calls]).values_list("code", flat=True))
+        twins = _by_document(depositor, [call.document_number for call in calls])
+        for call in calls:
+            call.depositor, call.taken, call.twins = depositor, taken, twins
+
+    @classmethod
+    def run_together(cls, calls: Sequence[Self]) -> list[Done]:
+        """Only for a maker who has every account, and so needs no grant."""
+        same = {"entity": calls[0].depositor, "opened_on": hooks.provide("business_date"), "kind": AccountKind.CLIENT}
+        accounts = Account.objects.bulk_create(Account(code=c.code, **same, **c.document, **c.terms) for c in calls)
+        return [created(account, "code", "kind", *calls[0].document, *calls[0].terms) for account in accounts]
+
     def authorize(self) -> None:
         if not self.depositor.serves_clients:
             raise Refusal("forbidden", "Your entity is not authorised to act for clients (art. 6).")
 
     def check(self) -> None:
         super().check()
-        if twin := self.depositor.accounts.filter(closed_on=None, **self.document).order_by("id").first():
+        if twin := self.twins.get(tuple(self.document.values())):
             if not twin.is_client:
                 raise Refusal("invalid", "A depositor is not its own client.", at="document_number")
             raise Refusal("duplicate", "This client already has an account with you.", at="document_number")

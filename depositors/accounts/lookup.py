@@ -20,9 +20,13 @@ def is_of(code: str, actor: Actor) -> bool:
     return code.partition("/")[0] == actor.entity_code
 
 
-def own_account(code: str, actor: Actor, *, at: str) -> Account:
+def require_own(code: str, actor: Actor, *, at: str) -> None:
     if not is_of(code, actor):
         raise Refusal("forbidden", "The account {code} is not your entity's.", at=at, code=code)
+
+
+def own_account(code: str, actor: Actor, *, at: str) -> Account:
+    require_own(code, actor, at=at)
     return account_named(code, at=at)
 
 

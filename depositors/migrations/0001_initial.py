@@ -391,6 +391,7 @@ class Migration(migrations.Migration):
                             ("measure", "Measure of authority"),
                             ("integrity", "Integrity of the books"),
                             ("invoice", "Fees"),
+                            ("import", "Spreadsheets"),
                             ("complaint", "Complaint"),
                         ]
                     ),

@@ -24,6 +24,7 @@ class Topic(models.TextChoices):
     MEASURE = "measure", _("Measure of authority")
     INTEGRITY = "integrity", _("Integrity of the books")
     INVOICE = "invoice", _("Fees")
+    IMPORT = "import", _("Spreadsheets")
     COMPLAINT = "complaint", _("Complaint")
 
 

@@ -17,22 +17,26 @@ from settlement.orders import events
 from settlement.orders.models import Order, OrderKind, OrderStatus
 
 
-def allege(order: Order, text: Callable[[int], Phrase]) -> None:
-    """Store one half, and tell the counterparty. `text` is given the order's number."""
-    order.status = OrderStatus.UNMATCHED
-    order.save()
-    trail.record([events.event(events.ALLEGED, order, after={"status": OrderStatus.UNMATCHED.value})])
-    notify([Letter(set(order.concerned) - {order.sender_id}, Topic.ORDER, text(order.pk), order.as_subject)])
+def allege(orders: Sequence[Order], text: Callable[[int], Phrase]) -> None:
+    """Store halves, and tell each counterparty. `text` is given the order's number."""
+    if not orders:
+        return
+    for order, number in zip(orders, db.reserve_ids(Order, len(orders)), strict=True):
+        order.id, order.status = number, OrderStatus.UNMATCHED.value
+    db.copy_objects(Order, orders)
+    trail.record([events.event(events.ALLEGED, order, after={"status": order.status}) for order in orders])
+    notify(Letter(set(o.concerned) - {o.sender_id}, Topic.ORDER, text(o.pk), o.as_subject) for o in orders)
 
 
-def match(order: Order, *, reference: str) -> None:
-    """The other half has come: the order is accepted, and takes its place in the queue only now (art. 4.8.a)."""
-    [order.turn] = db.reserve_ids(Order, 1)
-    order.status, order.accepted_at, order.matching_reference = OrderStatus.ACCEPTED, clock.now(), reference
-    order.save()
-    trail.record(
-        [events.event(events.ACCEPTED, order, **events.status_change(OrderStatus.UNMATCHED, OrderStatus.ACCEPTED))]
-    )
+def match(orders: Sequence[Order]) -> None:
+    """The other halves have come. Each order is accepted, and takes its place in the queue only now (art. 4.8.a)."""
+    if not orders:
+        return
+    for order, turn in zip(orders, db.reserve_ids(Order, len(orders)), strict=True):
+        order.status, order.accepted_at, order.turn = OrderStatus.ACCEPTED, clock.now(), turn
+    Order.objects.bulk_update(orders, ["status", "accepted_at", "turn", "matching_reference"])
+    change = events.status_change(OrderStatus.UNMATCHED, OrderStatus.ACCEPTED)
+    trail.record([events.event(events.ACCEPTED, order, **change) for order in orders])
     runner.wake()
 
 

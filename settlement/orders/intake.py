@@ -159,6 +159,19 @@ class OrderAction(Action):
         """Not yet saved."""
         return self.draft()
 
+    @classmethod
+    def share(cls, calls: Sequence[Self]) -> None:
+        desk = Desk(calls)
+        for call in calls:
+            call.desk = desk
+
+    def passed(self) -> None:
+        self.desk.passed.append(self.order)
+
+    def enter_as(self, request_id: int | None, reference: str) -> None:
+        super().enter_as(request_id, reference)
+        self.order.request_id, self.order.reference = request_id or 0, reference
+
     def order_kind(self) -> OrderKind:
         raise NotImplementedError
 
@@ -226,17 +239,9 @@ class BulkOrderAction(OrderAction):
 
     @classmethod
     def run_batch(cls, calls: Sequence[Self]) -> list[Done | Refusal]:
-        desk = Desk(calls)
-        refusals: dict[int, Refusal] = {}
-        for place, call in enumerate(calls):
-            call.desk = desk
-            try:
-                call.vet()
-                desk.passed.append(call.order)
-            except Refusal as refusal:
-                refusals[place] = refusal
-        accept(desk.passed)
-        return [refusals.get(place) or Done(call.order.as_subject) for place, call in enumerate(calls)]
+        refusals = cls.vet_together(calls)
+        accept([call.order for call, refusal in zip(calls, refusals, strict=True) if refusal is None])
+        return [refusal or Done(call.order.as_subject) for call, refusal in zip(calls, refusals, strict=True)]
 
 
 def holding_hints(actor: Actor, values: Mapping[str, Any], *, account: str) -> dict[str, str]:

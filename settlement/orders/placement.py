@@ -113,7 +113,7 @@ class Place(OrderAction):
         if self.actor.kind == Kind.ISSUER:
             # Art. 4.1.iii: an issuer's word alone does not debit a depositor. The operator, who runs the auction, may.
             allege(
-                order,
+                [order],
                 lambda n: Phrase(
                     "{code} entered the placement {number} ({award}). Subscribe it before the close.",
                     code=self.actor.entity_code,
@@ -163,5 +163,6 @@ class Subscribe(OnOrder):
         return effects.of(legs.moves(self.order), reader)
 
     def run(self) -> Done:
-        match(self.order, reference=self.sender_reference)
+        self.order.matching_reference = self.sender_reference
+        match([self.order])
         return Done(self.order.as_subject)

@@ -1,8 +1,9 @@
 """Free transfers. Between two depositors each enters its half, and the halves must match (DFV-56 art. 4.8.a, 17)."""
 
-from collections.abc import Mapping
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext
@@ -14,7 +15,7 @@ from dcv.actions.results import Done, Effect
 from dcv.fields import AccountCode, Amount, Choice, Code, Date
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
-from depositors.accounts.lookup import is_of, no_such_account, own_account
+from depositors.accounts.lookup import is_of, no_such_account, require_own
 from depositors.accounts.models import Account
 from settlement.day import state
 from settlement.ledger import effects
@@ -25,6 +26,15 @@ from settlement.orders.models import Order, OrderKind, OrderStatus, Reason
 
 MATCHED_ON = ("from_account_id", "to_account_id", "security_id", "nominal", "reason", "date")
 OWN_OR_OTHER = _("One of yours, or the whole code that the other depositor gave you.")
+
+
+def _terms(order: Order) -> tuple[Any, ...]:
+    return tuple(getattr(order, name) for name in MATCHED_ON)
+
+
+def _halves_of_others(actor: Actor) -> QuerySet[Order]:
+    halves = Order.objects.filter(kind=OrderKind.TRANSFER, status=OrderStatus.UNMATCHED)
+    return halves.exclude(sender_id=actor.entity_id).order_by("id")
 
 
 class Half(OrderAction):
@@ -55,7 +65,7 @@ class Half(OrderAction):
         return OrderKind.TRANSFER
 
     def authorize(self) -> None:
-        own_account(self.values[self.own_side], self.actor, at=self.own_side)
+        require_own(self.values[self.own_side], self.actor, at=self.own_side)
 
     @cached_property
     def own(self) -> dict[str, Account]:
@@ -99,27 +109,38 @@ class Half(OrderAction):
         return self.between(source, target, on=self.date, reason=self.reason)
 
     def other_halves(self) -> QuerySet[Order]:
-        terms = {name: getattr(self.order, name) for name in MATCHED_ON}
-        halves = Order.objects.filter(kind=OrderKind.TRANSFER, status=OrderStatus.UNMATCHED, **terms)
-        return halves.exclude(sender_id=self.actor.entity_id).order_by("id")
+        return _halves_of_others(self.actor).filter(**dict(zip(MATCHED_ON, _terms(self.order), strict=True)))
 
     def run(self) -> Done:
-        order = self.order
-        if order.deliverer_id == order.receiver_id:
-            accept([order])
-        elif waiting := self.other_halves().first():
-            match(order := waiting, reference=self.sender_reference)
-        else:
-            code = self.actor.entity_code
-            allege(
-                order,
-                lambda n: Phrase(
-                    "{code} entered the free transfer {number}, which needs your half before the close.",
-                    code=code,
-                    number=n,
-                ),
-            )
-        return Done(order.as_subject)
+        return self.run_together([self])[0]
+
+    @classmethod
+    def run_together(cls, calls: Sequence[Self]) -> list[Done]:
+        actor, drafts = calls[0].actor, [call.order for call in calls]
+        shared = [order for order in drafts if order.deliverer_id != order.receiver_id]
+        halves = _halves_of_others(actor).filter(from_account__in={order.from_account_id for order in shared})
+        waiting: dict[tuple[Any, ...], deque[Order]] = defaultdict(deque)
+        for half in halves:
+            waiting[_terms(half)].append(half)
+        orders, matched, alone = [], [], []
+        for order in drafts:
+            if others := waiting[_terms(order)]:
+                others[0].matching_reference = order.reference
+                matched.append(order := others.popleft())
+            elif order.deliverer_id != order.receiver_id:
+                alone.append(order)
+            orders.append(order)
+        accept([order for order in drafts if order.deliverer_id == order.receiver_id])
+        match(matched)
+        allege(
+            alone,
+            lambda number: Phrase(
+                "{code} entered the free transfer {number}, which needs your half before the close.",
+                code=actor.entity_code,
+                number=number,
+            ),
+        )
+        return [Done(order.as_subject) for order in orders]
 
 
 @register

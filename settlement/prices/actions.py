@@ -1,11 +1,11 @@
 """The operator publishes what its price provider supplies (DFV-56 art. 4.13)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -19,7 +19,7 @@ from dcv.fields import Choice, Code, Date, Figure, Percent
 from dcv.refusals import Refusal
 from settlement.day import state
 from settlement.prices.bonds import Quote
-from settlement.prices.models import Index, IndexValue
+from settlement.prices.models import Index, IndexValue, Price
 from settlement.prices.valuation import Valuer
 from settlement.securities.lookup import security_named
 from settlement.securities.models import Security
@@ -99,9 +99,15 @@ class PublishPrice(Quoting):
         return {}
 
     def check(self) -> None:
-        if self.day > max(state.business_date(), clock.today()):
+        if self.day > clock.today() and self.day > state.business_date():
             raise Refusal("too_early", "A price is not published before its date.", at="date")
-        self.work_out()
+        self.quote = self.work_out()
+
+    @classmethod
+    def share(cls, calls: Sequence[Self]) -> None:
+        securities = Security.objects.in_bulk({call.code for call in calls}, field_name="code")
+        for call in (call for call in calls if call.code in securities):
+            call.security = securities[call.code]
 
     def warnings(self) -> list[str]:
         text = gettext("The dirty price, %(new)s, is more than %(limit)s per cent away from the last, %(old)s.")
@@ -115,10 +121,17 @@ class PublishPrice(Quoting):
         ]
 
     def run(self) -> Done:
-        figures = dict(zip(("dirty_price", "clean_price", "rate"), self.quote, strict=True))
-        price = self.security.prices.create(date=self.day, published_at=clock.now(), **figures)
+        return self.run_together([self])[0]
+
+    @classmethod
+    def run_together(cls, calls: Sequence[Self]) -> list[Done]:
+        names, now = ("dirty_price", "clean_price", "rate"), clock.now()
+        prices = Price.objects.bulk_create(
+            Price(security=call.security, date=call.day, published_at=now, **dict(zip(names, call.quote, strict=True)))
+            for call in calls
+        )
         hooks.run("AFTER_PRICE")
-        return created(price, "date", *figures)
+        return [created(price, "date", *names) for price in prices]
 
 
 @register
@@ -138,6 +151,10 @@ class PublishIndex(Action):
         return startling(text, Valuer(self.date).uvr, self.value)
 
     def run(self) -> Done:
-        value = IndexValue.objects.create(**self.values, published_at=clock.now())
+        return self.run_together([self])[0]
+
+    @classmethod
+    def run_together(cls, calls: Sequence[Self]) -> list[Done]:
+        values = IndexValue.objects.bulk_create(IndexValue(**call.values, published_at=clock.now()) for call in calls)
         hooks.run("AFTER_PRICE")
-        return created(value, *self.values)
+        return [created(value, *cls.fields) for value in values]

@@ -1,7 +1,9 @@
 """Receiving issues and holdings on deposit (DFV-56 art. 3.1, 17 and 18)."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
+from typing import Self
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -13,18 +15,20 @@ from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Effect, created
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Flag, Percent, Text
 from dcv.refusals import Refusal
-from depositors.accounts.lookup import account_named, require_open
+from dcv.subjects import Subject
+from depositors.accounts.lookup import require_open
 from depositors.accounts.models import Account
 from depositors.entities.lookup import entity_named
 from depositors.entities.models import Entity
 from settlement.day import state
-from settlement.ledger import effects
-from settlement.ledger.models import PostingKind
+from settlement.ledger import effects, posting
+from settlement.ledger.models import Posting, PostingKind
 from settlement.ledger.moves import Move, Slot
 from settlement.links.lookup import depository_named
 from settlement.links.models import Depository
+from settlement.orders.intake import Desk
 from settlement.payments import schedule
-from settlement.securities.lookup import live_security, require_domestic, security_named, source_of
+from settlement.securities.lookup import require_domestic, require_live, source_of
 from settlement.securities.models import Security, Unit
 
 
@@ -101,22 +105,52 @@ class DepositHolding(Action):
     basis = Text(_("Basis"), help=_("The document that proves the holding."))
 
     @cached_property
+    def desk(self) -> Desk:
+        return Desk([self])
+
+    @classmethod
+    def share(cls, calls: Sequence[Self]) -> None:
+        desk = Desk(calls)
+        for call in calls:
+            call.desk = desk
+
+    @property
     def account(self) -> Account:
-        return account_named(self.account_code, at="account")
+        return self.desk.account(self.account_code, at="account")
+
+    @property
+    def security(self) -> Security:
+        return self.desk.security(self.security_code, at="security")
 
     @cached_property
     def move(self) -> Move:
-        security = security_named(self.security_code, at="security")
-        return Move(source_of(security), Slot.of(self.account, security.pk), self.nominal)
+        return Move(source_of(self.security), Slot.of(self.account, self.security.pk), self.nominal)
 
     def check(self) -> None:
-        state.require_service()
+        state.require_service(self.desk.today)
         require_open(self.account, at="account")
-        require_domestic(live_security(self.security_code, at="security"), at="security")
+        require_live(self.security, self.desk.today.date, at="security")
+        require_domestic(self.security, at="security")
+
+    @classmethod
+    def run_together(cls, calls: Sequence[Self]) -> list[Done]:
+        sources = {security: source_of(security) for security in {call.security for call in calls}}
+        moves = [Move(sources[c.security], Slot.of(c.account, c.security.pk), c.nominal) for c in calls]
+        numbers = posting.post(
+            [
+                posting.Draft(
+                    kind=PostingKind.SECURITY_DEPOSIT, moves=[move], note=call.basis, request_id=call.request_id
+                )
+                for call, move in zip(calls, moves, strict=True)
+            ]
+        )
+        return [
+            Done(Subject(Posting.resource, str(n)), (c.account.entity_id,)) for n, c in zip(numbers, calls, strict=True)
+        ]
 
     def warnings(self) -> list[str]:
         """An old holding may be an odd lot, so it is not refused."""
-        is_odd = self.nominal % security_named(self.security_code, at="security").multiple
+        is_odd = self.nominal % self.security.multiple
         return (
             [gettext("It is not a whole multiple of the issue's lot, so part of it cannot be transferred.")]
             if is_odd

@@ -1,5 +1,7 @@
 """Finding the issue that a field names."""
 
+from datetime import date
+
 from dcv.refusals import Refusal
 from depositors.accounts.models import Account
 from settlement.day import state
@@ -20,10 +22,13 @@ def no_such_security(code: str, *, at: str) -> Refusal:
 
 
 def live_security(code: str, *, at: str) -> Security:
-    security = security_named(code, at=at)
-    if security.ended_on or security.ends <= state.business_date():
-        raise Refusal("invalid", "This issue has matured.", at=at)
+    require_live(security := security_named(code, at=at), state.business_date(), at=at)
     return security
+
+
+def require_live(security: Security, today: date, *, at: str) -> None:
+    if security.ended_on or security.ends <= today:
+        raise Refusal("invalid", "This issue has matured.", at=at)
 
 
 def require_domestic(security: Security, *, at: str) -> None:

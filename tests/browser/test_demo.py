@@ -3,8 +3,11 @@
 import io
 import json
 import re
+import subprocess
+import time
 from contextlib import ExitStack
 from datetime import UTC, datetime
+from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
@@ -15,8 +18,9 @@ from pypdf import PdfReader
 
 from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import made_up_nit
-from tests.command import alive, dcv, descendants, running, scratch_home
+from tests.command import alive, dcv, descendants, environment, running, scratch_home
 from tests.legal import PDF
+from tests.messages import Read
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
 
@@ -303,6 +307,37 @@ def test_a_bank_takes_its_sealed_statement_and_anyone_checks_its_certificate(dem
     visitor.keyboard.press("Enter")
     expect(visitor.get_by_text("and it stands")).to_be_visible()
     assert Axe().run(visitor).response["violations"] == []
+
+
+def test_the_manual_s_commands_take_an_integrator_to_a_settled_trade(demo):
+    manual = (Path(__file__).parents[2] / "docs" / "messages.md").read_text(encoding="utf-8")
+    send, read = re.findall(r"```sh\n(.*?)```", manual, re.S)
+    variables = environment(DCV_URL=demo.url, TOKEN=(demo.home.path / "tokens" / "MEC").read_text())
+
+    def run(commands):
+        return subprocess.run(["sh", "-c", commands], env=variables, capture_output=True, check=True).stdout
+
+    [number] = Read(run(send))["AcctSvcrTxId"]
+    for _ in range(60):
+        if mine := [m for m in json.loads(run(read))["items"] if str(m["order"]) == number and "025" in m["type"]]:
+            break
+        time.sleep(0.5)
+    assert Read(mine[0]["xml"].encode())["SttldAmt/Amt"] == ["320000000.55"]
+
+
+def test_a_spreadsheet_from_its_upload_to_its_confirmation(demo, as_user):
+    maker = as_user("SIGMA.maker")
+    maker.goto("/imports/")
+    maker.get_by_role("link", name="Upload a spreadsheet").click()
+    text = f"Origen;Destino;Emisión;Nominal;Motivo\nSIGMA;SIGMA/ANA;{demo.issue()};$ 3.500.000;Donación\n"
+    maker.get_by_label("File", exact=True).set_input_files(
+        {"name": "t.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
+    )
+    maker.get_by_role("button", name="Read it").click()
+    expect(maker.get_by_role("row").filter(has_text="SIGMA/ANA")).to_contain_text("3,500,000")
+    enter(maker, "Send the file for confirmation")
+    confirm(as_user("SIGMA.checker"), maker)
+    expect(maker.get_by_role("heading", level=1)).to_contain_text("Applied")
 
 
 def test_the_demo_s_books_verify_while_it_runs(demo):

@@ -13,9 +13,10 @@ from dcv.actions.base import ACTIONS
 from dcv.attachments.models import Attachment
 from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import person
+from interchange.iso import inbox
 from settlement.orders.models import Order
 from settlement.payments.models import Payment
-from tests import emergency, legal, margin, records
+from tests import emergency, legal, margin, messages, records, sheets
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, body_of, text_of, transfer_terms
 
@@ -76,6 +77,9 @@ def paperwork(market):
     review = records.review(market, subject="REF-INTERNA")
     market.must("ALFA.auditor", "review.add_finding", review=review.pk, severity="high", finding="REF-INTERNA")
     celery.work.run("verify")
+    messages.certify(market, "ALFA", "BETA")
+    inbox.receive(market.actor("ALFA.maker"), messages.half(own="ALFA/RESERVADO", other="ALFA", TxId="REF-INTERNA"))
+    sheets.upload(market, content=sheets.TRANSFERS.replace("ANA", "RESERVADO"))
 
 
 def emergencies(market):
@@ -146,6 +150,7 @@ def busy(market):
     margin.run(market)
     margin.at(market, 14)
     market.must("MEC", "margin.decide", order=Order.objects.get(reference="IMPAGO").pk, choice="default")
+    celery.work.run("messages")
     emergencies(market)
     keys = {"attachments": [str(pk) for pk in Attachment.objects.values_list("pk", flat=True)]}
     for name, listing in LISTINGS.items():
@@ -156,6 +161,7 @@ def busy(market):
             ]
             keys[name] = [everything.key_of(row) for row in rows]
     keys["payments"] = [str(pk) for pk in Payment.objects.order_by("pays_on").values_list("pk", flat=True)[:2]]
+    keys["message-file"], keys["import-file"] = keys["messages"], keys["imports"]
     for name in ("entities", "cash"):
         keys[name] = ["ALFA", "BETA", "FIDU", "DCV"]
     return keys
