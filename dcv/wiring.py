@@ -21,6 +21,7 @@ AT_RETURN = [
     "crisis.suspension.resuming.catch_up",
     "settlement.lending.matching.expire",
     "collateral.margin.enforcement.restart",
+    "compliance.fees.billing.move_due",
     "collateral.measures.taking.apply_due",
 ]
 AT_CLOSE = [
@@ -53,6 +54,7 @@ AT_CLOSURE_DECLARED = [
     "settlement.money_market.defaults.move_due",
     "settlement.payments.schedule.move_due",
     "collateral.margin.enforcement.move_due",
+    "compliance.fees.billing.move_due",
 ]
 AT_CLOSURE_CANCELLED = ["settlement.money_market.life.move_back", "settlement.payments.schedule.move_back"]
 BEFORE_ACCEPTANCE = [

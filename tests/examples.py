@@ -425,6 +425,7 @@ EXAMPLES |= {
     "complaint.close": on("complaint", records.complaint, "DCV.maker", outcome="Aclarada"),
     "complaint.file": on("order", lambda m: m.trade(), "ALFA.maker", **records.COMPLAINT),
     "invoice.cancel": on("invoice", records.invoice, "DCV.maker", reason="Error"),
+    "invoice.issue_last": after(records.leaving, "DCV.maker", entity="FIDU"),
     "privacy.conclude": on("data_request", records.data_request, "DCV.maker", status="dismissed", answer="No"),
     "privacy.correct": on("data_request", lambda m: records.data_request(m, right="correction"), "DCV.maker", name="A"),
     "privacy.export": on("data_request", records.data_request, "DCV.maker"),

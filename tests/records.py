@@ -16,7 +16,7 @@ from dcv.simulator.stage import person
 from depositors.accounts.models import Account
 from settlement.day.models import Day
 from tests.emergency import made
-from tests.market import TODAY, TOMORROW
+from tests.market import TODAY, TOMORROW, M
 
 APRIL = date(2026, 4, 1)
 REVIEW = {"subject": "Accesos", "start": TODAY, "end": TODAY}
@@ -51,6 +51,14 @@ def invoice(market, code="BETA"):
     market.must("DCV", "tariff.publish", **TARIFF)
     skip_to(market, APRIL)
     return Invoice.objects.get(entity__code=code)
+
+
+def leaving(market):
+    """FIDU has held 100,000,000 for one day that is charged, and holds nothing now."""
+    market.must("DCV", "tariff.publish", **TARIFF)
+    market.hold("FIDU", "T30", 100 * M)
+    market.advance(date(2026, 3, 4))
+    market.trade(seller="FIDU", buyer="GAMA")
 
 
 def complaint(market, order=None, **terms):

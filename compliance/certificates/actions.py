@@ -1,5 +1,6 @@
 """Issuing a certificate at a depositor's request, and revoking one."""
 
+import re
 import secrets
 from collections.abc import Mapping
 from decimal import Decimal
@@ -26,7 +27,7 @@ from dcv.attachments.letters import language_field
 from dcv.attachments.upload import keep
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Number, Text
 from dcv.phrases import Phrase
-from dcv.refusals import Refusal
+from dcv.refusals import Refusal, invalid
 from depositors.accounts.lookup import in_sight, own_account
 from depositors.accounts.models import Account
 from depositors.notices.models import Topic
@@ -82,7 +83,9 @@ class CertifyHoldings(Issue):
         CertificateKind.DEPOSIT.value
     )
     code = AccountCode(_("Account"), key="account", lookup="accounts")
-    security = Code(_("Issue"), lookup="securities", help=_("Every issue, if left empty.")).optional()
+    security = Code(
+        _("Issue"), lookup="securities", help=_("Needed to exercise rights. Otherwise, every issue if left empty.")
+    ).optional()
     date = Date(_("As of"), help=_("Now, if left empty. Otherwise, the end of that day.")).optional()
     addressee = Text(_("Addressed to")).otherwise("")
     purpose = Text(
@@ -102,7 +105,7 @@ class CertifyHoldings(Issue):
         return [self.account.pk]
 
     def draft(self) -> Certificate:
-        account, day = self.account, self.date or state.booking_date()
+        account, day = self.account, self.date or state.business_date()
         balances = account.balances.exclude(bucket__in=SOURCES).select_related("security")
         if self.security:
             balances = balances.filter(security=security_named(self.security, at="security"))
@@ -111,10 +114,10 @@ class CertifyHoldings(Issue):
         held = held_on(balances, day).filter(held__gt=0).order_by("security__matures", "security__code", "id")
         lines = [_line(balance.security, balance.bucket, balance.held) for balance in held]
         about = {"account": account, "entity": account.entity, "holder": account.holder, "purpose": self.purpose}
-        return Certificate(kind=self.kind, date=self.date or clock.today(), lines=lines, **about)
+        return Certificate(kind=self.kind, date=day, lines=lines, **about)
 
     def check(self) -> None:
-        if self.date and self.date >= state.booking_date():
+        if self.date and not state.current().has_closed(self.date):
             raise Refusal("invalid", "That day has not closed. Leave it empty for the holdings of now.", at="date")
         if self.kind == CertificateKind.RIGHTS:
             self.check_rights()
@@ -123,10 +126,10 @@ class CertifyHoldings(Issue):
 
     def check_rights(self) -> None:
         if missing := [key for key in ("security", "addressee", "purpose") if not self.values[key]]:
-            raise Refusal("invalid", "A certificate for exercising rights needs this.", at=missing[0])
+            raise invalid(dict.fromkeys(missing, Phrase("A certificate for exercising rights needs this.")))
         if self.date:
             raise Refusal("invalid", "Rights are certified as they stand now.", at="date")
-        if any(name in slugify(self.addressee) for name in ("banco-de-la-republica", "banrep")):
+        if re.search("banco-(de-)?(la-)?republica|banrep", slugify(self.addressee)):
             raise Refusal(
                 "invalid", "It is not issued for rights against Banco de la República (art. 3.9).", at="addressee"
             )
@@ -135,7 +138,7 @@ class CertifyHoldings(Issue):
 @register
 class CertifyPledge(Issue):
     name = "certificate.issue_for_pledge"
-    title = _("Certify its immobilisation")
+    title = _("Ask for a certificate of immobilisation")
     sentence = _("Certificate of immobilisation for pledge {pledge}")
     help = _("Art. 25. Only the secured party's depositor asks for it. It lasts as long as the pledge.")
     number = Number(_("Pledge"), key="pledge", lookup="pledges?status=active")
@@ -167,7 +170,7 @@ class CertifyPledge(Issue):
 @register
 class Revoke(Action):
     name = "certificate.revoke"
-    title = _("Revoke it")
+    title = _("Revoke the certificate")
     sentence = _("Revoke certificate {certificate}: {reason}")
     help = _("For one that was lost, or issued by mistake. Whoever checks its code is told that it is not in force.")
     who = makers(*HOLDERS, Kind.OPERATOR)

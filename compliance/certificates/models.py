@@ -4,6 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from collateral.pledges.life import embargoed
 from collateral.pledges.models import Pledge
 from dcv.subjects import Listed
 from depositors.accounts.models import Account
@@ -74,5 +75,7 @@ class Certificate(Listed):
             return False
         if self.pledge is None:
             return True
-        held = dict(self.pledge.lots.values_list("security__code", "nominal"))
-        return all(held.get(line["security"], 0) >= Decimal(line["nominal"]) for line in self.lines)
+        held = {lot.security.code: lot.nominal - embargoed(lot) for lot in self.pledge.lots.all()}
+        return self.pledge.until == self.valid_until and all(
+            held.get(line["security"], 0) >= Decimal(line["nominal"]) for line in self.lines
+        )

@@ -82,7 +82,7 @@ def render(certificate: Certificate) -> bytes:
         pdf.paragraph(title, pdf.TITLE),
         pdf.paragraph(f"{gettext('No.')} {certificate}", pdf.SUBTITLE),
         pdf.paragraph(
-            gettext("%(operator)s, as the depository's operator, certifies:") % {"operator": pdf.operator().name},
+            gettext("%(operator)s certifies the following.") % {"operator": pdf.operator().name},
             pdf.STRONG,
         ),
         pdf.paragraph(declaration(certificate)),

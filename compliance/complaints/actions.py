@@ -111,7 +111,7 @@ class OnComplaint(Action):
 @register
 class Answer(OnComplaint):
     name = "complaint.answer"
-    title = _("Answer it")
+    title = _("Answer the complaint")
     sentence = _("Answer complaint {complaint}")
     help = _("The operator, both parties and the sending system will read it.")
     who = makers(*HOLDERS, *SYSTEMS)

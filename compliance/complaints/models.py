@@ -11,7 +11,7 @@ from settlement.orders.models import Order
 class ComplaintStatus(models.TextChoices):
     PASSED_ON = "pending", _("Passed on")
     ANSWERED = "answered", pgettext_lazy("complaint", "Answered")
-    CLOSED = "finished", pgettext_lazy("account", "Closed")
+    CLOSED = "finished", pgettext_lazy("complaint", "Closed")
 
 
 class Complaint(Listed):

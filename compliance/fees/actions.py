@@ -18,10 +18,11 @@ from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Effect, Fact, created
 from dcv.calendar import ONE_DAY
-from dcv.fields import Choice, Date, Number, Percent, Text
+from dcv.fields import Choice, Code, Date, Number, Percent, Text
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
-from depositors.entities.lookup import require_present
+from depositors.entities.lookup import entity_named, require_present
+from depositors.entities.models import Entity
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, announce, everyone, notify
 from settlement.day import state
@@ -82,7 +83,7 @@ class Publish(Action):
             raise Refusal("invalid", "This would change nothing.")
 
     def figures(self) -> list[Fact]:
-        return [Fact(gettext("Otherwise, on that day"), Service(self.service).show(self.before))]
+        return [Fact(gettext("The tariff that it replaces"), Service(self.service).show(self.before))]
 
     def run(self) -> Done:
         terms = {"service": self.service, "since": self.since, "rate": self.rate, "circular": self.circular}
@@ -99,6 +100,37 @@ class Publish(Action):
             ]
         )
         return created(tariff, *terms)
+
+
+@register
+class IssueLast(Action):
+    name = "invoice.issue_last"
+    title = _("Issue a depositor's last invoice")
+    sentence = _("Invoice {entity} now for this month, ahead of its withdrawal")
+    help = _("Art. 11. It is debited at today's close, and the depositor can then withdraw.")
+    who = makers(Kind.OPERATOR)
+    code = Code(_("Entity"), key="entity", lookup="entities")
+
+    @cached_property
+    def entity(self) -> Entity:
+        return entity_named(self.code, at="entity")
+
+    @cached_property
+    def charges(self) -> list[rules.Charge]:
+        return billing.unbilled(self.entity.pk, state.business_date())
+
+    def check(self) -> None:
+        state.require_service()
+        if not self.charges:
+            raise Refusal("invalid", "It has used nothing that is not invoiced.", at="entity")
+        if self.entity.balances.filter(security__isnull=False, amount__gt=0).exists():
+            raise Refusal("in_use", "It still holds securities, whose custody goes on.", at="entity")
+
+    def figures(self) -> list[Fact]:
+        return [Fact.pesos(charge.service.label, charge.amount) for charge in self.charges]
+
+    def run(self) -> Done:
+        return created(billing.issue(self.entity, state.business_date(), self.charges, days=0), "status")
 
 
 @register

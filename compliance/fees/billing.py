@@ -3,7 +3,7 @@
 from contextlib import suppress
 from datetime import date
 
-from django.db.models import Max, Min
+from django.db.models import F, Max, Min
 from django.utils import translation
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -19,6 +19,7 @@ from dcv.attachments.filing import file
 from dcv.attachments.letters import Language, long_date
 from dcv.attachments.upload import keep
 from dcv.audit import trail
+from dcv.calendar import ONE_DAY
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from depositors.accounts.models import Account
@@ -54,24 +55,35 @@ def issue_due() -> int:
     """A depositor at a time, so that settlement goes on between them. What a past month used does not change."""
     if (month := _month_due()) is None:
         return 0
-    for entity, charges in usage.charges(month, months.last_day(month)).items():
+    end = months.last_day(month)
+    for entity, charges in usage.charges(month, end).items():
         with progress.step():
-            if not Invoice.objects.filter(entity=entity, month=month).exists():
-                _issue(Entity.objects.get(pk=entity), month, charges)
+            if Invoice.objects.filter(entity=entity, month=month).exists():
+                charges = unbilled(entity, end)
+            if charges:
+                issue(Entity.objects.get(pk=entity), end, charges, days=DAYS_TO_PAY)
     Billing.objects.get_or_create(month=month)
     return 1
 
 
-def _issue(entity: Entity, month: date, charges: list[Charge]) -> None:
+def unbilled(entity_id: int, end: date) -> list[Charge]:
+    """In the month of `end`."""
+    last = Invoice.objects.filter(entity=entity_id, through__lte=end).aggregate(last=Max("through"))["last"]
+    start = max(end.replace(day=1), last + ONE_DAY if last else date.min)
+    return usage.charges(start, end, entity=entity_id).get(entity_id, []) if start <= end else []
+
+
+def issue(entity: Entity, through: date, charges: list[Charge], *, days: int) -> Invoice:
     today = state.current()
     invoice = Invoice.objects.create(
         id=Invoice.objects.aggregate(last=Max("id", default=0))["last"] + 1,
         entity=entity,
-        month=month,
+        month=through.replace(day=1),
+        through=through,
         lines=[[c.service.value, money.plain(c.rate), money.plain(c.quantity)] for c in charges],
         total=sum(charge.amount for charge in charges),
         issued_on=today.date,
-        due_on=today.calendar.days_after(today.date, DAYS_TO_PAY),
+        due_on=today.calendar.days_after(today.date, days) if days else today.date,
     )
     with translation.override(Language.SPANISH):
         file(invoice, keep(f"factura-{invoice}.pdf", _render(invoice)).pk, Phrase("Invoice {number}", number=invoice))
@@ -79,6 +91,7 @@ def _issue(entity: Entity, month: date, charges: list[Charge]) -> None:
         "Invoice {number} is issued. It is debited at the close of {date}.", number=invoice, date=invoice.due_on
     )
     announce(HAPPENED, invoice, Topic.INVOICE, text)
+    return invoice
 
 
 def _render(invoice: Invoice) -> bytes:
@@ -88,7 +101,7 @@ def _render(invoice: Invoice) -> bytes:
     facts = [
         (gettext("Depositor"), f"{entity.name} · NIT {entity.nit}"),
         (gettext("Date of issue"), long_date(invoice.issued_on)),
-        (gettext("Debited on"), long_date(invoice.due_on)),
+        (gettext("Due on"), long_date(invoice.due_on)),
     ]
     flow = [
         pdf.paragraph(title, pdf.TITLE),
@@ -139,6 +152,15 @@ def collect() -> None:
             announce(HAPPENED, invoice, Topic.INVOICE, text, also=[operator_id()])
 
 
+def move_due(*closure: date) -> None:
+    """A day without service takes none of the five."""
+    calendar = state.calendar()
+    for invoice in Invoice.objects.filter(status=InvoiceStatus.OWED, due_on__gt=F("issued_on")):
+        Edit(invoice, due_on=max(invoice.due_on, calendar.days_after(invoice.issued_on, DAYS_TO_PAY))).save()
+
+
 def entity_owes_nothing(entity: Entity) -> None:
     if invoice := Invoice.objects.filter(entity=entity, status__in=UNPAID).order_by("id").first():
         raise Refusal("in_use", "Invoice {number} is not paid.", number=invoice)
+    if Tariff.objects.exists() and unbilled(entity.pk, state.business_date()):
+        raise Refusal("in_use", "Its fees for this month are not invoiced. Issue its last invoice first.")

@@ -58,6 +58,8 @@ class Invoice(Booked):
     id = models.BigIntegerField(primary_key=True)
     entity = models.ForeignKey(Entity, models.PROTECT, related_name="+", db_index=False)
     month = models.DateField()
+    # The month's last day, but for an invoice that was issued ahead of a withdrawal.
+    through = models.DateField()
     status = models.CharField(_("Status"), choices=InvoiceStatus, default=InvoiceStatus.OWED.value)
     # Each is a Charge, as text.
     lines = models.JSONField()
@@ -71,7 +73,7 @@ class Invoice(Booked):
 
     class Meta:
         default_permissions = ()
-        constraints = [models.UniqueConstraint(fields=["entity", "month"], name="invoice_once")]
+        constraints = [models.UniqueConstraint(fields=["entity", "through"], name="invoice_once")]
 
     def __str__(self) -> str:
         return str(self.pk)

@@ -6,7 +6,7 @@ import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from compliance.fees import rules, usage
+from compliance.fees import billing, rules, usage
 from compliance.fees.models import Invoice, InvoiceStatus, Tariff
 from compliance.fees.rules import Service
 from compliance.months import Month
@@ -78,6 +78,7 @@ class Invoices(Listing):
     model = Invoice
     filters = InvoiceFilters
     empty = _("There is no invoice yet. Each month is invoiced as the next one opens.")
+    actions = ("invoice.issue_last",)
     template = "compliance/invoice.html"
     preface = "compliance/accrued.html"
     columns = (
@@ -86,7 +87,7 @@ class Invoices(Listing):
         Column("month", Month(_("Month")), sort="month"),
         Column("total", Money(_("Total")), sort="total"),
         Column("issued_on", Date(_("Date of issue")), page=False),
-        Column("due_on", Date(_("Debited on"))),
+        Column("due_on", Date(_("Due on"))),
         Column("paid_on", Date(_("Paid on")), page=False),
         Column("status", Status(_("Status"), InvoiceStatus), sort="status"),
     )
@@ -103,7 +104,7 @@ class Invoices(Listing):
         actor, today = self.actor, state.business_date()
         if actor.oversees or not actor.sees_cash or not Tariff.objects.exists():
             return {}
-        charges = usage.charges(today.replace(day=1), today, entity=actor.entity_id).get(actor.entity_id, [])
+        charges = billing.unbilled(actor.entity_id, today)
         return {"charges": charges, "total": sum((charge.amount for charge in charges), ZERO)}
 
     def context(self, row: Invoice) -> dict[str, Any]:

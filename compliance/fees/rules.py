@@ -45,7 +45,7 @@ class Charge(NamedTuple):
     @property
     def shown_quantity(self) -> str:
         if self.service == Service.CUSTODY:
-            return gettext("%(amount)s, adding up each day") % {"amount": money.pesos(self.quantity)}
+            return gettext("%(amount)s in daily balances") % {"amount": money.pesos(self.quantity)}
         return money.figure(self.quantity)
 
 

@@ -12,8 +12,10 @@ from compliance.fees.models import Tariff
 from compliance.fees.rules import Charge, Service
 from dcv.audit.models import Event, Outcome
 from dcv.money import ZERO
+from depositors.entities.models import Entity
 from settlement.ledger.models import SOURCES, Entry
 from settlement.orders.models import Leg, Order, OrderStatus
+from settlement.orders.settled import between as settled_between
 from settlement.prices.valuation import Valuer
 from settlement.securities.models import Unit
 
@@ -56,11 +58,9 @@ def _custody(start: date, end: date, entity: int | None) -> Iterator[Use]:
 
 def _orders(start: date, end: date, entity: int | None) -> Iterator[Use]:
     """Each party pays, and once if it is on both sides. What the depository enters to collect a debt is free."""
-    settled = Order.objects.filter(
-        status=OrderStatus.SETTLED, date__range=(start, end), leg__in=["", Leg.FIRST, Leg.RETURN]
-    )
+    settled = settled_between(start, end).filter(leg__in=["", Leg.FIRST, Leg.RETURN], parent=None)
     for side, orders in (("deliverer", settled), ("receiver", settled.exclude(receiver=F("deliverer")))):
-        for party, day, count in orders.filter(_of(entity, side)).values_list(side, "date").annotate(Count("id")):
+        for party, day, count in orders.filter(_of(entity, side)).values_list(side, "day").annotate(Count("id")):
             yield party, Service.ORDER, day, Decimal(count)
 
 
@@ -69,17 +69,19 @@ def _changes(start: date, end: date) -> Iterator[Use]:
     done = Event.objects.filter(
         Q(name="order.amend") | Q(name="order.annul", before__status=OrderStatus.ACCEPTED.value),
         outcome__in=[Outcome.DONE, Outcome.CONFIRMED],
-        business_date__range=(start, end),
+        business_date__gte=start,
     )
-    changes = list(done.values_list("name", "subject_key", "business_date", "data__side"))
-    orders = Order.objects.in_bulk([int(key) for _, key, _, _ in changes])
-    for name, key, day, side in changes:
-        order = orders[int(key)]
-        parties = {"seller": {order.deliverer_id}, "buyer": {order.receiver_id}}.get(
-            side, {order.deliverer_id, order.receiver_id}
-        )
+    changes = list(done.order_by("-id").values_list("name", "subject_key", "business_date", "data__side", "before"))
+    orders = Order.objects.in_bulk([int(change[1]) for change in changes])
+    sides = {str(pk): {"seller": order.deliverer_id, "buyer": order.receiver_id} for pk, order in orders.items()}
+    ids = dict(Entity.objects.values_list("code", "pk"))
+    # From the latest back, so that each is charged to whoever had that side when it was asked for.
+    for name, key, day, side, before in changes:
+        if earlier := before.get("deliverer") or before.get("receiver"):
+            sides[key][side] = ids[earlier]
         service = Service.AMENDMENT if name == "order.amend" else Service.ANNULMENT
-        yield from ((party, service, day, Decimal(1)) for party in parties)
+        parties = {sides[key][side]} if side else set(sides[key].values())
+        yield from ((party, service, day, Decimal(1)) for party in parties if day <= end)
 
 
 def charges(start: date, end: date, *, entity: int | None = None) -> dict[int, list[Charge]]:

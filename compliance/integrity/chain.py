@@ -3,13 +3,11 @@
 import base64
 import hashlib
 import json
-from functools import partial
-from pathlib import Path
+from datetime import UTC
 
-from django.conf import settings
 from django.db import connection, transaction
 
-from compliance.integrity import records
+from compliance.integrity import records, witness
 from compliance.integrity.models import Block, Seal, Stream
 from dcv import clock, hooks, locks, signing
 
@@ -17,10 +15,17 @@ LARGEST_BLOCK = 5000
 # A transaction reserves at most a batch's numbers, so one that is this far behind was never used.
 FARTHEST_BEHIND = 100_000
 START = "0" * 64
+OLDER = """
+    SELECT EXISTS (
+        SELECT FROM pg_stat_activity
+        WHERE datname = current_database() AND backend_type = 'client backend' AND xact_start <= %s
+    )
+"""
 
 
 def hash_of(block: Block, previous: str) -> str:
     head = [previous, block.pk, block.stream, block.format, block.records, block.highest, block.awaited]
+    head.append(block.linked_at.astimezone(UTC).isoformat())
     return hashlib.sha256(json.dumps(head).encode() + bytes(block.digests)).hexdigest()
 
 
@@ -28,35 +33,39 @@ def signed_part(block: Block) -> bytes:
     return f"DCV block {block.hash}".encode()
 
 
-def _given_up(stream: str) -> int:
-    """A number that was unused at two closes in a row is awaited no longer."""
-    earlier = Seal.objects.order_by("-date").values("block")[1:2]
-    blocks = Block.objects.filter(stream=stream, pk__lte=earlier).order_by("-id")
-    return blocks.values_list("highest", flat=True).first() or 0
+def _may_be_filled(last: Block) -> bool:
+    """Whether any transaction that could have drawn a number before this block is still running."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_stat_clear_snapshot()")
+        cursor.execute(OLDER, [last.linked_at])
+        return bool(cursor.fetchone()[0])
 
 
 def _link(stream: str) -> int:
-    """Numbers are drawn before a commit, so records do not appear in their order. The gaps are looked at again."""
-    highest, awaited = Block.objects.filter(stream=stream).order_by("-id").values_list(
-        "highest", "awaited"
-    ).first() or (0, [])
+    """Numbers are drawn before a commit, so records do not appear in their order. A gap waits while it may fill."""
+    last = Block.objects.filter(stream=stream).only("highest", "awaited", "linked_at").order_by("-id").first()
+    highest, awaited = (last.highest, last.awaited) if last else (0, [])
+    # Asked first: what has committed by then is found below.
+    is_over = bool(last and awaited and not _may_be_filled(last))
     with connection.cursor() as cursor:
         query = f"SELECT id FROM {records.TABLES[stream]} WHERE id > %s OR id = ANY(%s) ORDER BY id LIMIT %s"
         cursor.execute(query, [highest, awaited, LARGEST_BLOCK])
         numbers = [row[0] for row in cursor]
-    if not numbers:
-        return 0
-    top, digests = max(highest, numbers[-1]), records.digests(stream, numbers)
-    floor = _given_up(stream)
-    gaps = [
-        n for n in (*awaited, *range(max(highest, top - FARTHEST_BEHIND) + 1, top)) if n > floor and n not in digests
-    ]
+        if not numbers and not is_over:
+            return 0
+        cursor.execute("SELECT clock_timestamp()")
+        [now] = cursor.fetchone()
+    top, digests = max([highest, *numbers]), records.digests(stream, numbers)
+    still = [n for n in awaited if not is_over or (len(numbers) == LARGEST_BLOCK and n > numbers[-1])]
+    gaps = [n for n in (*still, *range(max(highest, top - FARTHEST_BEHIND) + 1, top)) if n not in digests]
     place, previous = Block.objects.order_by("-id").values_list("id", "hash").first() or (0, START)
     block = Block(id=place + 1, stream=str(stream), format=records.FORMAT, records=numbers, highest=top, awaited=gaps)
-    block.digests = b"".join(digests[number] for number in numbers)
+    block.digests, block.linked_at = b"".join(digests[number] for number in numbers), now
     block.hash, block.key = hash_of(block, previous), signing.current().fingerprint
     block.signature = signing.sign(signed_part(block))
+    witness.keep_if_lost()
     block.save(force_insert=True)
+    witness.note_head(block)
     return len(numbers)
 
 
@@ -85,17 +94,6 @@ def signature_of(seal: Seal) -> str:
     return base64.b64encode(seal.signature).decode()
 
 
-def witness() -> Path:
-    """A line for each seal, outside the database, so that cutting off its last days shows too."""
-    return Path(settings.HOME.path, "seals", f"{connection.settings_dict['NAME']}.txt")
-
-
-def _bear_witness(path: Path, line: str) -> None:
-    settings.HOME.folder("seals")
-    with path.open("a") as file:
-        file.write(line)
-
-
 def seal_day() -> None:
     """In the close's transaction, once its last posting is made."""
     extend()
@@ -106,4 +104,4 @@ def seal_day() -> None:
     seal.text = text_of(seal, head, Seal.objects.order_by("date").last())
     seal.signature = signing.sign(seal.text.encode())
     seal.save()
-    transaction.on_commit(partial(_bear_witness, witness(), f"{seal.date} {digest_of(seal)}\n"), robust=True)
+    witness.note_seal(f"{seal.date} {digest_of(seal)}")

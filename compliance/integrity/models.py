@@ -23,6 +23,8 @@ class Block(models.Model):
     # The stream's highest number so far, and the lower ones that a transaction may still commit.
     highest = models.BigIntegerField()
     awaited = ArrayField(models.BigIntegerField())
+    # By the database's own clock.
+    linked_at = models.DateTimeField()
     hash = models.CharField()
     key = models.CharField()
     signature = models.BinaryField()

@@ -7,7 +7,7 @@ from itertools import islice
 
 from django.db import connection, transaction
 
-from compliance.integrity import chain, records
+from compliance.integrity import chain, records, witness
 from compliance.integrity.models import Block, Seal, Stream
 from dcv.phrases import Phrase
 from dcv.signing import Verifier
@@ -22,6 +22,14 @@ UNLINKED = """
         SELECT FROM (SELECT unnest(records) AS id FROM compliance_block WHERE stream = %s) AS linked
         WHERE linked.id = record.id
     ) ORDER BY id LIMIT 20
+"""
+BACKDATED = """
+    SELECT id, business_date FROM settlement_posting
+    LEFT JOIN (
+        SELECT unnest(records) AS id, id AS block FROM compliance_block WHERE stream = 'ledger'
+    ) AS linked USING (id)
+    JOIN LATERAL (SELECT block FROM compliance_seal WHERE date >= business_date ORDER BY date LIMIT 1) AS seal ON true
+    WHERE linked.block IS NULL OR linked.block > seal.block ORDER BY id LIMIT 20
 """
 ORPHANS = """
     SELECT id FROM settlement_entry AS entry
@@ -126,8 +134,12 @@ class _Check:
         ):
             yield Phrase("The close of {date} has no seal.", date=day.date)
         known = {f"{seal.date} {chain.digest_of(seal)}" for seal in seals}
-        for line in (line for line in self.witnessed if line not in known):
-            yield Phrase("A seal that was recorded outside the database is no longer in it: {line}", line=line[:80])
+        for line in (line for line in self.witnessed if line not in known and not witness.has_block(line)):
+            yield Phrase(
+                "A seal or a block that was recorded outside the database is no longer in it: {line}", line=line[:80]
+            )
+        for number, day in _rows(BACKDATED):
+            yield Phrase("Posting {number} is dated {date}, but is not under that day's seal.", number=number, date=day)
 
     def books(self) -> Iterator[Phrase]:
         for (number,) in _rows(ORPHANS):
@@ -165,9 +177,8 @@ def _name(balance: int) -> object:
 
 def verify(keys: Mapping[str, Verifier]) -> Result:
     """Of one instant, while work goes on. The first fault is the earliest in the chain."""
-    # Read first: a seal is in the database before it is in this file.
-    witness, is_own = chain.witness(), not connection.in_atomic_block
-    check = _Check(keys, witness.read_text(errors="replace").splitlines() if witness.exists() else [])
+    # Read first: a line is in the database before it is outside.
+    check, is_own = _Check(keys, witness.lines()), not connection.in_atomic_block
     with transaction.atomic():
         if is_own:
             connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")

@@ -156,6 +156,7 @@ class Migration(migrations.Migration):
                 ("digests", models.BinaryField()),
                 ("highest", models.BigIntegerField()),
                 ("awaited", django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=None)),
+                ("linked_at", models.DateTimeField()),
                 ("hash", models.CharField()),
                 ("key", models.CharField()),
                 ("signature", models.BinaryField()),
@@ -380,6 +381,7 @@ class Migration(migrations.Migration):
                 ),
                 ("id", models.BigIntegerField(primary_key=True, serialize=False)),
                 ("month", models.DateField()),
+                ("through", models.DateField()),
                 (
                     "status",
                     models.CharField(
@@ -421,7 +423,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "default_permissions": (),
-                "constraints": [models.UniqueConstraint(fields=("entity", "month"), name="invoice_once")],
+                "constraints": [models.UniqueConstraint(fields=("entity", "through"), name="invoice_once")],
             },
         ),
         migrations.AddConstraint(

@@ -179,7 +179,7 @@ class Pairs(Listing):
             lambda row: int(row["quickest"].total_seconds()),
             sort="quickest",
         ),
-        Column("is_habit", Flag(_("Always together"))),
+        Column("is_habit", Flag(_("Nearly all with one checker"))),
     )
 
     def decided(self) -> QuerySet[Request]:

@@ -57,20 +57,24 @@ def _of_client(request: DataRequest) -> list[tuple[str, Table]]:
             gettext("Holdings"),
             Table(
                 [account, issue, gettext("Sub-balance"), gettext("Nominal")],
-                [[b.account, b.security, b.get_bucket_display(), show(b.amount)] for b in held.order_by("id")],
+                [
+                    [b.account, b.security, b.get_bucket_display(), show(b.amount)]
+                    for b in held.order_by("account__code", "security__code", "id")
+                ],
                 1,
             ),
         ),
         (
             gettext("Movements, from the latest, up to %(most)s") % {"most": LISTED},
             Table(
-                [gettext("Date"), account, issue, gettext("Kind"), gettext("Movement")],
+                [gettext("Date"), account, issue, gettext("Kind"), gettext("Sub-balance"), gettext("Movement")],
                 [
                     [
                         show_date(e.posting.business_date),
                         e.balance.account,
                         e.balance.security,
                         e.posting.get_kind_display(),
+                        e.balance.get_bucket_display(),
                         show(e.amount),
                     ]
                     for e in moved.order_by("-id")[:LISTED]

@@ -17,7 +17,7 @@ from dcv.attachments.letters import Page, language_field, long_date, write
 from dcv.audit import timeline
 from dcv.calendar import ONE_DAY
 from dcv.fields import Choice, Date, Number, Prose, Text
-from dcv.phrases import Phrase
+from dcv.phrases import Phrase, show_minute
 from dcv.refusals import Refusal
 from depositors.users.models import User
 
@@ -45,7 +45,7 @@ class Open(ByAuditor):
 
     def check(self) -> None:
         if self.end < self.start:
-            raise Refusal("invalid", "The end cannot be before the start.", at="end")
+            raise Refusal("invalid", "The last date cannot be before the first.", at="end")
         if self.end > clock.today():
             raise Refusal("invalid", "This cannot be in the future.", at="end")
 
@@ -118,7 +118,7 @@ class AddFinding(OnReview):
 @register
 class Conclude(OnReview):
     name = "review.conclude"
-    title = _("Conclude it")
+    title = _("Conclude the review")
     sentence = _("Conclude review {review}: {conclusion}")
     help = _("It then takes no more findings, and awaits another auditor's sign-off.")
     conclusion = Prose(_("Conclusion"))
@@ -136,7 +136,7 @@ class Conclude(OnReview):
 @register
 class SendBack(OnReview):
     name = "review.send_back"
-    title = _("Reopen it")
+    title = _("Reopen the review")
     sentence = _("Reopen review {review}: {reason}")
     needs = ReviewStatus.CONCLUDED
     reason = Text(_("Reason"), longest=500)
@@ -145,24 +145,27 @@ class SendBack(OnReview):
         return Edit(self.review, status=ReviewStatus.OPEN, conclusion="")
 
 
-def report(review: Review) -> Page:
+def report(review: Review, reader: Actor) -> Page:
     body = [f"{gettext('Scope')}: {review.scope}"] * bool(review.scope)
+    body.append(f"{gettext('Findings')}: {review.findings.count()}")
     for place, finding in enumerate(review.findings.all(), 1):
         lines = [f"{place}. {gettext('Severity')}: {finding.get_severity_display()}", finding.text]
-        lines += [f"{gettext('Event')} {finding.event_id}"] * bool(finding.event_id)
+        if event := finding.event:
+            line = timeline.Line(event, reader)
+            lines.append(f"{gettext('Event')} {event.pk} · {show_minute(event.at)} · {line.who} · {line.sentence}")
         body.append(
             "\n".join(lines + [f"{gettext('Recommendation')}: {finding.recommendation}"] * bool(finding.recommendation))
         )
     body.append(f"{gettext('Conclusion')}: {review.conclusion}")
     people = ((gettext("Concluded by"), review.concluded_by), (gettext("Signed off by"), review.signed_by))
-    about = f"{review.title} ({long_date(review.start)} – {long_date(review.end)})"
+    about = f"{gettext('No.')} {review}: {review.title} ({long_date(review.start)} – {long_date(review.end)})"
     return Page([review.entity.name], about, body, signed=[f"{label}: {user.name} ({user})" for label, user in people])
 
 
 @register
 class SignOff(OnReview):
     name = "review.sign_off"
-    title = _("Sign it off")
+    title = _("Sign off the review")
     sentence = _("Sign off review {review}")
     help = _("Its report is written as a PDF, and nothing in it can change.")
     needs = ReviewStatus.CONCLUDED
@@ -183,5 +186,5 @@ class SignOff(OnReview):
     def run(self) -> Done:
         review = self.review
         Edit(review, signed_by_id=self.actor.user_id, signed_at=clock.now()).save()
-        write(review, Phrase("Report of a review"), lambda: report(review), language=self.language)
+        write(review, Phrase("Report of a review"), lambda: report(review, self.actor), language=self.language)
         return Edit(review, status=ReviewStatus.SIGNED).save()

@@ -23,6 +23,7 @@ from depositors.accounts.models import Account
 from settlement.day import state
 from settlement.ledger.models import SOURCES, Balance, Entry, Posting
 from settlement.ledger.pages import BOOK_READERS
+from settlement.securities.models import Unit
 
 
 def held_on(balances: QuerySet[Balance], day: date) -> QuerySet[Any]:
@@ -30,6 +31,11 @@ def held_on(balances: QuerySet[Balance], day: date) -> QuerySet[Any]:
     last = Posting.objects.filter(business_date__lte=day).aggregate(last=Max("id", default=0))["last"]
     entries = Entry.objects.filter(balance=OuterRef("pk"), posting_id__lte=last).order_by("-id")
     return balances.annotate(held=Coalesce(Subquery(entries.values("balance_after")[:1]), ZERO))
+
+
+def asset_of(balance: Balance) -> str:
+    security = balance.security
+    return "COP" if security is None else f"{security} (UVR)" if security.unit == Unit.UVR else security.code
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class Line:
 
     @property
     def asset(self) -> str:
-        return str(self.balance.security or "COP")
+        return asset_of(self.balance)
 
 
 class Statement(Action):
@@ -76,7 +82,7 @@ class Statement(Action):
         if self.end > (latest := state.booking_date()):
             raise Refusal("invalid", "The books go as far as {date}.", at="end", date=latest)
         if self.start > self.end:
-            raise Refusal("invalid", "The end cannot be before the start.", at="start")
+            raise Refusal("invalid", "The last date cannot be before the first.", at="start")
 
     @cached_property
     def balances(self) -> QuerySet[Balance]:
@@ -107,7 +113,7 @@ class Statement(Action):
             pk: (up, abs(down)) for pk, up, down in self.entries().values_list("balance").annotate(**sums).order_by()
         }
         balances = held_on(self.balances, self.start - ONE_DAY).select_related("security")
-        return list(self._lines(balances.order_by("security__matures", "security__code", "id"), moved))
+        return list(self._lines(balances.order_by("security__code", "id"), moved))
 
     def _lines(self, balances: QuerySet[Any], moved: Mapping[int, tuple[Decimal, Decimal]]) -> Iterator[Line]:
         for balance in balances:
@@ -118,5 +124,5 @@ class Statement(Action):
     @cached_property
     def seal(self) -> Seal | None:
         """The last close's by its end. None while its last day can still change."""
-        is_final = self.end < state.booking_date()
+        is_final = state.current().has_closed(self.end)
         return Seal.objects.filter(date__lte=self.end).order_by("date").last() if is_final else None

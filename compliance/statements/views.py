@@ -43,13 +43,14 @@ def statement(request: PortalRequest) -> HttpResponseBase:
     if request.actor not in Statement.who:
         return forbidden(request)
     is_asked = "account" in request.GET
-    asked = {**Statement.initial(request.actor, {}), **request.GET.dict()} if is_asked else None
+    asked = request.GET.dict() if is_asked else None
     form = ActionForm(Statement, request.actor, asked, {})
     del form.fields["reference"]
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         try:
             (found := Statement(request.actor, form.cleaned_data)).check()
+            form.data = {"account": found.code, "start": str(found.start), "end": str(found.end)}
             movements = list(found.movements()[: SHOWN + 1])
             context |= {"statement": found, "movements": movements[:SHOWN], "has_more": len(movements) > SHOWN}
             context["signature"] = found.seal and chain.signature_of(found.seal)

@@ -133,9 +133,9 @@ class Bulletin:
             Section(
                 gettext("Settled, by kind of order"),
                 Table(
-                    [kind, count, amount, nominal],
-                    [[OrderKind(k).label, _plain(n), _pesos(cash), _plain(face)] for k, n, cash, face in kinds],
-                    3,
+                    [kind, count, amount],
+                    [[OrderKind(k).label, _plain(n), _pesos(cash)] for k, n, cash in kinds],
+                    2,
                 ),
             ),
             Section(
@@ -150,9 +150,9 @@ class Bulletin:
             Section(
                 gettext("Repos, simultáneas and loans running on %(date)s") % {"date": show_date(self.end)},
                 Table(
-                    [kind, count, gettext("Final amount"), nominal],
-                    [[OperationKind(k).label, _plain(n), _pesos(cash), _plain(face)] for k, n, cash, face in exposure],
-                    3,
+                    [kind, count, gettext("Final amount")],
+                    [[OperationKind(k).label, _plain(n), _pesos(cash)] for k, n, cash in exposure],
+                    2,
                 ),
             ),
         ]
@@ -160,9 +160,9 @@ class Bulletin:
     @property
     def method(self) -> str:
         return gettext(
-            "Efficiency is what settled, as a share of what settled or failed. Exposure is the cash due back under the "
-            "operations that were running. Pending commitments add the orders accepted for later dates. Nominal is in "
-            "each issue's unit, unless it says pesos. DFV-56, art. 31."
+            "Efficiency is what settled over what settled or failed, rounded down. Exposure is the cash due back under "
+            "the operations that were running. Pending commitments add the orders accepted for later dates. Nominal "
+            "is in each issue's unit, unless it says pesos. DFV-56, art. 31."
         )
 
     def as_pdf(self) -> bytes:

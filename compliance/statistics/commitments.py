@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import DecimalField, F, Func, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
+from django.db.models.lookups import GreaterThan
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
@@ -18,9 +19,12 @@ from settlement.ledger.pages import BOOK_READERS
 from settlement.money_market.models import LIVE, Operation
 from settlement.orders.models import Leg, Order, OrderStatus
 
+# What the seller pays in a return.
+NET = F("final_amount") - F("fee") - F("set_off")
 
-def _sum(rows: QuerySet[Any], amount: str, **account: Any) -> Coalesce:
-    total = rows.filter(**account).annotate(total=Func(F(amount), function="SUM", output_field=DecimalField()))
+
+def _sum(rows: QuerySet[Any], amount: Any, **account: Any) -> Coalesce:
+    total = rows.filter(**account).annotate(total=Func(amount, function="SUM", output_field=DecimalField()))
     return Coalesce(Subquery(total.values("total")), ZERO)
 
 
@@ -49,16 +53,17 @@ class Commitments(Listing):
     def rows(self) -> QuerySet[Account]:
         orders = Order.objects.filter(status=OrderStatus.ACCEPTED, amount__gt=0).exclude(leg=Leg.RETURN)
         live, me = Operation.objects.filter(status__in=LIVE), OuterRef("pk")
+        pays, is_paid = live.filter(GreaterThan(NET, 0)), live.exclude(GreaterThan(NET, 0))
         sides = ((orders, "from_account"), (orders, "to_account"), (live, "seller_account"), (live, "buyer_account"))
         committed = Q(*(Q(pk__in=rows.values(side)) for rows, side in sides), _connector=Q.OR)
         return (
             Account.objects.filter(in_sight(self.actor, account="id"), committed)
             .select_related("entity")
             .annotate(
-                orders_to_pay=_sum(orders, "amount", to_account=me),
-                orders_to_collect=_sum(orders, "amount", from_account=me),
-                returns_to_pay=_sum(live, "final_amount", seller_account=me) + _sum(live, "fee", buyer_account=me),
-                returns_to_collect=_sum(live, "final_amount", buyer_account=me) + _sum(live, "fee", seller_account=me),
+                orders_to_pay=_sum(orders, F("amount"), to_account=me),
+                orders_to_collect=_sum(orders, F("amount"), from_account=me),
+                returns_to_pay=_sum(pays, NET, seller_account=me) - _sum(is_paid, NET, buyer_account=me),
+                returns_to_collect=_sum(pays, NET, buyer_account=me) - _sum(is_paid, NET, seller_account=me),
             )
         )
 

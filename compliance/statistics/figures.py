@@ -16,6 +16,7 @@ from settlement.day import state
 from settlement.day.models import Day
 from settlement.ledger.models import Balance, Bucket
 from settlement.money_market.models import Operation, OperationStatus
+from settlement.orders import settled
 from settlement.orders.models import Leg, Order, OrderStatus
 from settlement.prices.valuation import Valuer
 
@@ -43,7 +44,7 @@ def _in_custody(end: date) -> list[list[Any]]:
 
 def running_on(end: date) -> QuerySet[Operation]:
     """Those whose first leg had settled, and which had not yet returned or defaulted."""
-    legs = Order.objects.filter(operation=OuterRef("pk"), status=OrderStatus.SETTLED, date__lte=end)
+    legs = settled.between(date.min, end).filter(operation=OuterRef("pk"))
     began = Operation.objects.filter(Exists(legs.filter(leg=Leg.FIRST)), ~Exists(legs.filter(leg=Leg.RETURN)))
     # One that ended outside the depository has no date, so it counts until its agreed one.
     outside = Q(status=OperationStatus.RETURNED, return_order=None, return_date__lte=end)
@@ -51,29 +52,22 @@ def running_on(end: date) -> QuerySet[Operation]:
 
 
 def of(start: date, end: date) -> dict[str, Any]:
-    orders = Order.objects.filter(date__range=(start, end))
-    settled: QuerySet[Any] = orders.filter(status=OrderStatus.SETTLED)
+    done = settled.between(start, end)
+    failed = Order.objects.filter(date__range=(start, end), status=OrderStatus.FAILED)
     by_day: dict[date, list[Any]] = defaultdict(lambda: [0, ZERO, 0, ZERO])
-    ended = orders.filter(status__in=[OrderStatus.SETTLED, OrderStatus.FAILED]).values_list("date", "status")
-    for day, status, count, total in ended.annotate(**TOTALS).order_by("date"):
-        place = 0 if status == OrderStatus.SETTLED else 2
-        by_day[day][place : place + 2] = count, total
+    for place, rows in ((0, done.values_list("day")), (2, failed.values_list("date"))):
+        for day, count, total in rows.annotate(**TOTALS).order_by():
+            by_day[day][place : place + 2] = count, total
     midnight = clock.at(end, time.max)
     ahead = Order.objects.filter(Q(ended_at=None) | Q(ended_at__gt=midnight), accepted_at__lte=midnight, date__gt=end)
-    exposure = (
-        running_on(end)
-        .values_list("kind")
-        .annotate(count=Count("id"), total=Sum("final_amount"), nominal_=Sum("nominal"))
-    )
+    exposure = running_on(end).values_list("kind").annotate(count=Count("id"), total=Sum("final_amount"))
     return {
         "end": str(end),
         "custody": _in_custody(end),
         "kinds": _rows(
-            settled.values_list("kind")
-            .annotate(count=Count("id"), total=Sum("amount"), nominal_=Sum("nominal"))
-            .order_by("-total", "kind")
+            done.values_list("kind").annotate(count=Count("id"), total=Sum("amount")).order_by("-total", "kind")
         ),
-        "days": _rows((day, *figures) for day, figures in by_day.items()),
+        "days": _rows((day, *figures) for day, figures in sorted(by_day.items())),
         "exposure": _rows(exposure.order_by("-total", "kind")),
         "ahead": _rows([ahead.aggregate(**TOTALS).values()])[0],
     }

@@ -1,12 +1,14 @@
 """The audit trail as a list, and each event's page."""
 
 from collections.abc import Sequence
+from datetime import time
 from typing import Any
 
 import django_filters
 from django import forms
 from django.apps import apps
 from django.db.models import Q, QuerySet
+from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
@@ -17,6 +19,7 @@ from dcv.actions.base import ACTIONS
 from dcv.audit import timeline
 from dcv.audit.differences import differences
 from dcv.audit.models import Event, Outcome
+from dcv.audit.trail import EVENTS
 from dcv.fields import Choice, Date, Moment, Number, Status, Text
 from dcv.portal.filters import Filters, since, until
 from dcv.portal.home import Panel
@@ -27,7 +30,7 @@ TOPICS = [
     ("user", _("Users")),
     ("credential", _("Machine credentials")),
     ("account", _("Accounts")),
-    ("trade", _("Trades")),
+    ("trade", _("Trades sent by systems")),
     ("transfer", _("Free transfers")),
     ("order", _("Orders")),
     ("operation", _("Repos and loans")),
@@ -66,9 +69,9 @@ def kind_choices() -> list[tuple[str, str]]:
     return sorted(((listing.name, str(listing.title)) for listing in lists), key=lambda pair: pair[1])
 
 
-def by_hour(lookup: str, label: StrOrPromise) -> django_filters.TimeFilter:
+def by_hour(label: StrOrPromise) -> django_filters.TimeFilter:
     widget = forms.TimeInput(attrs={"type": "time"})
-    return django_filters.TimeFilter("at__time", lookup, label=label, widget=widget)
+    return django_filters.TimeFilter(label=label, widget=widget, method="by_hours")
 
 
 class EventFilters(Filters):
@@ -81,8 +84,17 @@ class EventFilters(Filters):
     object = django_filters.CharFilter("subject_key", label=_("Object"))
     start = since("at")
     end = until("at")
-    after = by_hour("gte", _("From the hour"))
-    before = by_hour("lte", _("Until the hour"))
+    after = by_hour(_("From the hour"))
+    before = by_hour(_("Until the hour"))
+
+    def by_hours(self, events: QuerySet[Event], name: str, value: time) -> QuerySet[Event]:
+        """From 22:00 until 06:00 runs over midnight."""
+        after, before = (
+            self.form.cleaned_data.get("after") or time.min,
+            self.form.cleaned_data.get("before") or time.max,
+        )
+        late, early = Q(at__time__gte=after), Q(at__time__lte=before)
+        return events.filter(late & early if after <= before else late | early)
 
     def by_entity(self, events: QuerySet[Event], name: str, code: str) -> QuerySet[Event]:
         """Done by it or for it. Anyone but an overseer can ask only about their own."""
@@ -135,7 +147,18 @@ class Trail(Listing):
 
     def matching(self, text: str) -> Q:
         is_number = text.isascii() and text.isdigit() and len(text) < 19
-        return super().matching(text) | (Q(request_id=int(text)) if is_number else Q())
+        return super().matching(text) | (Q(request_id=int(text)) if is_number else Q()) | self.by_words(text)
+
+    def by_words(self, text: str) -> Q:
+        """Each word is in the event's sentence as this reader sees it, or among its values."""
+        sentences = {
+            name: slugify(str(each)) for name, each in (EVENTS | {n: a.sentence for n, a in ACTIONS.items()}).items()
+        }
+        match = Q()
+        for word in text.split():
+            names = [name for name, sentence in sentences.items() if slugify(word) and slugify(word) in sentence]
+            match &= Q(name__in=names) | Q(subject_key=word.upper()) | Q(data__icontains=word)
+        return match
 
     def prepare(self, rows: Sequence[Any]) -> None:
         entities = apps.get_model("depositors.Entity").objects.all()

@@ -25,6 +25,9 @@ class Compliance:
             self.must(OPERATOR, "tariff.publish", circular="Circular ficticia 1", **terms)
         self.must("ALFA", "user.invite", role="auditor", **person("ALFA", "auditor2"))
 
+    def morning(self) -> None:
+        celery.work.run("verify")
+
     def evening(self, number: int) -> None:
         if episode := {10: self.complaint, 12: self.review, 13: self.papers, 14: self.at_night}.get(number):
             clock.stop_at(max(clock.now(), clock.at(self.days[number], time(16))))

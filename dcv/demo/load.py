@@ -57,6 +57,7 @@ def load(moment: datetime) -> Stage:
         compliance = Compliance(story, days)
         compliance.found()
         for number, day in enumerate(days[:-1]):
+            compliance.morning()
             if number == DAYS_OF_HISTORY - 1:
                 interchange.certify(story)
             if number != LOST:

@@ -104,7 +104,7 @@ def _csv_cell(value: Any, *, spanish: bool) -> Any:
 def _workbook(rows: Iterable[list[Any]]) -> Any:
     file = tempfile.TemporaryFile()  # noqa: SIM115  The response closes it.
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        sheet = book.add_worksheet()
+        sheet = book.add_worksheet("DCV")
         sheet.freeze_panes(1, 0)
         sheet.set_column(0, WIDEST, 22)
         bold = book.add_format({"bold": True})

@@ -31,8 +31,8 @@ ACTIVITIES: dict[str, str] = {PostingKind.REDEMPTION: "CORP", PostingKind.PLEDGE
 Held = dict[Security, dict[str, Decimal]]
 
 
-def _cash(view: View, *, is_reversed: bool = False) -> Part | None:
-    """Statements spell its direction otherwise than instructions do."""
+def _cash(view: View, *, is_reversed: bool) -> Part | None:
+    """semt.017 alone spells its direction so."""
     if (cash := view.cash) is None:
         return None
     return {"Amt": cash["Amt"], "CdtDbt": "CRDT" if (cash["CdtDbtInd"] == "CRDT") != is_reversed else "DBIT"}
@@ -178,7 +178,7 @@ class Statements:
             **view.movement,
             "FinInstrmId": parts.instrument(security),
             "PstngQty": parts.quantity(nominal),
-            "PstngAmt": _cash(view),
+            "PstngAmt": view.cash,
             "SttlmDt/Dt/Dt": order.date,
             **view.parties,
         }

@@ -87,7 +87,7 @@ def _header(sheet: Sheet, content: bytes) -> tuple[list[str], list[Cell], Iterat
             for k, c in zip(keys, row, strict=True)
             if not k and re.search(LOOKS_LIKE[key], cells.bare(str(c)))
         ]:
-            about = {"name": readable(names[0], 40), "column": Phrase.of(sheet.columns[key].label)}
+            about: dict[str, Any] = {"name": readable(names[0], 40), "column": Phrase.of(sheet.columns[key].label)}
             raise Refusal(
                 "invalid", "Is “{name}” the column “{column}”? Give it that name, or add that column.", **about
             )

@@ -81,6 +81,10 @@ class Today:
         """It has not closed yet, whether or not it gives service."""
         return self.status in UNDER_WAY
 
+    def has_closed(self, day: Date) -> bool:
+        """A later day without service has not: its closure may still be called off."""
+        return day < self.date or (day == self.date and not self.is_under_way)
+
     @property
     def booking_date(self) -> Date:
         """A closed day's books never change: what is posted after its close belongs to the next."""

@@ -132,7 +132,7 @@ class Postings(Listing):
             item.as_subject for item in (row, order, order and order.replaces, order and order.operation) if item
         ]
         people = timeline.people_behind(subjects, [order.request_id if order else row.request_id], self.actor)
-        return {"reversal": Posting.objects.filter(reverses=row).first(), "people": people}
+        return {"reversal": Posting.objects.filter(reverses=row).first(), "people": people, "order": order}
 
     def offers(self, row: Posting) -> list[Offer]:
         is_final = row.kind in (PostingKind.REVERSAL, PostingKind.COUPON, PostingKind.REDEMPTION, PostingKind.RELEASE)

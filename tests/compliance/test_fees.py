@@ -7,7 +7,7 @@ from django.test import Client
 
 from compliance.fees.models import Invoice
 from dcv import celery
-from tests import legal
+from tests import legal, records
 from tests.legal import fresh
 from tests.market import FRIDAY, TODAY, TOMORROW, M, body_of, notices_of, text_of
 from tests.records import APRIL, TARIFF, invoice, paper_of, skip_to, words_of
@@ -115,3 +115,42 @@ def test_the_month_s_bulletin_is_public_and_names_no_depositor(market):
     for text in (text_of(visitor.get("/bulletin/")), words_of(body_of(visitor.get("/bulletin/?export=pdf")))):
         assert ("199,000,000.00" in text, "ALFA" in text) == (True, False)
     assert visitor.get("/bulletin/?month=2026-04").status_code == 404
+
+
+def test_a_depositor_pays_for_its_last_days_before_it_withdraws(market):
+    records.leaving(market)
+    assert "last invoice" in str(
+        market.do("DCV", "depositor.withdraw", {"entity": "FIDU", "notice": "C-1", "owes_nothing": True}).refusal
+    )
+    market.must("DCV", "invoice.issue_last", entity="FIDU")
+    skip_to(market, APRIL)
+    assert list(Invoice.objects.filter(entity__code="FIDU").values_list("total", "status")) == [(100, "paid")]
+
+
+def test_an_amendment_is_charged_to_whoever_had_that_side_and_a_reversed_order_to_nobody(market):
+    publish(market, "amendment", 20_000)
+    publish(market, "order", 1000)
+    market.advance(TOMORROW)
+    market.must("DCV", "posting.reverse", posting=market.trade().postings.get().pk, reason="Error")
+    order = market.trade(date="2026-04-15")
+    for account in ("BETA/EVA", "CUST/FONDO"):
+        market.must("MEC", "order.amend", order=order.pk, side="buyer", account=account, reason="Cliente")
+    skip_to(market, APRIL)
+    assert (charged("BETA"), Invoice.objects.count()) == ([("amendment", 2, 40_000)], 1)
+
+
+def test_a_late_interbank_return_is_charged_in_the_month_in_which_it_settles(market):
+    publish(market, "order", 1000)
+    terms = {"lender": "GAMA", "borrower": "ALFA", "amount": 10 * M, "rate": 10, "final_date": TOMORROW}
+    market.must("MEC", "interbank.submit", reference="IB", **terms)
+    market.advance(TOMORROW)
+    skip_to(market, APRIL)
+    market.fund("ALFA", M)
+    assert not Invoice.objects.exists()
+    assert "$ 1,000.00" in text_of(market.browser("GAMA.maker").get("/invoices/"))
+
+
+def test_a_closure_takes_none_of_an_invoice_s_days(market):
+    owed = invoice(market)
+    market.must("DCV", "calendar.declare_closure", date="2026-04-08", reason="Simulacro", force_majeure=True)
+    assert fresh(owed).due_on == date(2026, 4, 13)

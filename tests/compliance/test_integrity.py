@@ -16,7 +16,6 @@ from dcv import celery, signing
 from dcv.apps import RegisteringConfig
 from dcv.audit import trail
 from dcv.audit.models import Event
-from settlement.day.models import Day
 from settlement.ledger.models import Balance, Posting
 from tests.command import dcv, scratch_home
 from tests.market import TODAY, TOMORROW, M, notices_of, text_of
@@ -111,7 +110,7 @@ def test_a_whole_new_chain_lacks_the_depository_s_signature(sealed, capsys, tmp_
         "DELETE FROM compliance_block",
         "DELETE FROM compliance_seal",
     )
-    Day.objects.filter(date=TODAY).update(closed_at=None)
+    as_owner("DELETE FROM settlement_day WHERE date = '2026-03-02'")
     settings.SIGNING_KEY = str(forger)
     chain.seal_day()
     settings.SIGNING_KEY = ""
@@ -136,6 +135,33 @@ def test_cutting_off_the_last_day_whole_is_seen_from_outside_the_database(commit
     assert "recorded outside the database is no longer in it: 2026-03-03" in verdict(capsys)[1]
 
 
+def test_the_day_s_blocks_cannot_be_dropped_for_the_worker_to_sign_a_forgery(committed, capsys):
+    committed.trade()
+    chain.extend()
+    as_owner(
+        "UPDATE dcv_event SET actor_name = 'DCV.maker' WHERE name = 'trade.submit'", "DELETE FROM compliance_block"
+    )
+    committed.close()
+    assert "no longer in it: block 2" in verdict(capsys)[1]
+
+
+def test_a_posting_cannot_be_dated_into_a_sealed_day(sealed, market, capsys):
+    number = market.fund("ALFA", M).subject.key
+    as_owner(f"UPDATE settlement_posting SET business_date = '2026-03-02' WHERE id = {number}")
+    chain.extend()
+    assert f"Posting {number} is dated" in verdict(capsys)[1]
+
+
+def test_a_number_that_was_never_used_cannot_be_filled_later(committed, capsys):
+    [unused] = trail.reserve(1)
+    committed.trade()
+    chain.extend()
+    chain.extend()
+    trail.record([trail.event(trail.EXPORTED) | unused])
+    chain.extend()
+    assert f"Event {unused['id']}: it was put in afterwards." in verdict(capsys)[1]
+
+
 def test_a_record_that_commits_after_a_later_one_is_chained_all_the_same(committed, capsys):
     written, may_commit = threading.Event(), threading.Event()
 
@@ -149,6 +175,7 @@ def test_a_record_that_commits_after_a_later_one_is_chained_all_the_same(committ
     (thread := threading.Thread(target=slow)).start()
     written.wait(30)
     committed.trade()
+    chain.extend()
     chain.extend()
     assert verdict(capsys)[0] == 0
     may_commit.set()

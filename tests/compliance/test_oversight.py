@@ -33,6 +33,9 @@ def test_the_trail_is_searched_by_entity_object_action_and_hour(market):
     assert found(entity="alfa", action="transfer.deliver") == ["ALFA.checker", "ALFA.maker"]
     assert found(kind="orders", object=order.pk, outcome="confirmed") == ["ALFA.checker"]
     assert found(after="15:00", before="16:00", outcome="entered") == ["BETA.maker", "ALFA.maker"]
+    assert found(after="15:00", before="06:00", outcome="entered") == ["BETA.maker", "ALFA.maker"]
+    assert found(q="free of payment ALFA/ANA") == ["ALFA.checker", "ALFA.maker"]
+    assert found(q=f"order {order.pk} settled") == ["The depository itself"]
     assert found(after="16:00") == found("BETA.auditor", entity="ALFA") == []
 
 

@@ -93,7 +93,7 @@ def test_a_statement_is_refused_for_another_s_account_a_bad_period_or_too_long_a
         ("BETA.auditor", {}, "You can see no such account."),
         ("ALFA.trader", {}, "You can see no such account."),
         ("ALFA.maker", {"end": FRIDAY}, "The books go as far as"),
-        ("ALFA.maker", {"start": FRIDAY}, "The end cannot be before the start."),
+        ("ALFA.maker", {"start": FRIDAY}, "The last date cannot be before the first."),
         ("ALFA.maker", {"export": "doc"}, "There is no such format."),
         ("ALFA.maker", {"export": "pdf"}, "A PDF has at most 0 movements."),
     ):
@@ -164,3 +164,11 @@ def test_only_the_secured_party_certifies_an_immobilisation_which_lasts_as_long_
     assert (found.is_in_force, "Certificado de inmovilización" in words_of(paper_of(found))) == (True, True)
     market.must("GAMA", "pledge.release", pledge=pledge.pk)
     assert not found.is_in_force
+
+
+def test_nothing_is_certified_of_a_day_that_has_not_come(market):
+    market.close()
+    market.hold("ALFA/ANA", "T30", M)
+    market.must("DCV", "calendar.declare_closure", date=TOMORROW, reason="Duelo", force_majeure=True)
+    assert market.refusal("ALFA", "certificate.issue", account="ALFA/ANA", date=TOMORROW) == "invalid"
+    assert (certificate(market).date, Decimal(certificate(market).lines[0]["nominal"])) == (TODAY, 50 * M)

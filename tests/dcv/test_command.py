@@ -14,7 +14,10 @@ from dcv import clock
 from dcv.demo.load import starting_moment
 from depositors.users.models import User
 from tests.command import INIT, alive, dcv, descendants, running, scratch_home
+from tests.messages import Read
 from tests.scenarios.test_scenarios import SMALL
+
+HELD = "securities: {T30: {coupon: 7, issued: 2020-09-18, matures: 2030-09-18}}\nholdings: {ALFA: {T30: 500000}}\n"
 
 
 def test_simulate_prints_a_line_of_json_for_each_file_and_leaves_the_live_database_alone(tmp_path):
@@ -30,9 +33,16 @@ def test_simulate_prints_a_line_of_json_for_each_file_and_leaves_the_live_databa
 
 
 def test_simulate_exits_1_and_says_where_an_expectation_is_not_met(tmp_path):
-    (tmp_path / "a.yaml").write_text(SMALL.replace("day.close", "day.close, expect: {cash.ALFA: 5}"), encoding="utf-8")
-    run = dcv("simulate", tmp_path / "a.yaml")
+    (tmp_path / "a.yaml").write_text(
+        SMALL.replace("day.close", "day.close, expect: {cash.ALFA: 5}") + HELD, encoding="utf-8"
+    )
+    run = dcv("simulate", "--messages", tmp_path / "sent", tmp_path / "a.yaml")
     assert run.returncode == 1
+    assert [Read(path.read_bytes()).type for path in sorted((tmp_path / "sent").glob("*.xml"))] == [
+        "semt.002",
+        "semt.017",
+        "semt.018",
+    ]
     assert "NOT AS EXPECTED: cash.ALFA should be 5, and is 393120000.55" in run.stdout
 
 
