@@ -443,7 +443,7 @@ EXAMPLES |= {
     "flow.decertify": after(
         lambda m: messages.certify(m, "ALFA"), "DCV.maker", entity="ALFA", flows="margin", reason="X"
     ),
-    "import.submit": on("file", sheets.upload, "ALFA.maker", rows=1),
+    "import.submit": on("spreadsheet", sheets.upload, "ALFA.maker", rows=1),
     "import.upload": ("ALFA.maker", {"kind": "transfers", "name": "a.csv", "content": sheets.encoded()}),
     "statement.request": after(lambda m: messages.certify(m, "ALFA"), "ALFA.maker", kind="holdings", account="ALFA"),
 }

@@ -71,7 +71,13 @@ def modification(reference, **changes):
 
 def cash(*amounts, entity="ALFA", status="BOOK"):
     entries = [
-        {"Amt": xml.Pesos(abs(n)), "CdtDbtInd": "CRDT" if n > 0 else "DBIT", "Sts/Cd": status, "BkTxCd": {}}
+        {
+            "Amt": xml.Pesos(abs(n)),
+            "CdtDbtInd": "CRDT" if n > 0 else "DBIT",
+            "Sts/Cd": status,
+            "AcctSvcrRef": f"CUD-{n}",
+            "BkTxCd": {},
+        }
         for n in amounts
     ]
     content = {

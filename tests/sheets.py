@@ -17,4 +17,4 @@ def upload(market, code="ALFA", kind="transfers", content=TRANSFERS):
 
 
 def submit(market, by, file, **more):
-    return market.do(by, "import.submit", {"file": file.pk, "rows": file.total, **more})
+    return market.do(by, "import.submit", {"spreadsheet": file.pk, "rows": file.total, **more})

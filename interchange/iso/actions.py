@@ -122,6 +122,10 @@ class RequestStatement(Action):
             raise Refusal(
                 "forbidden", "Your entity is not certified for the flow “{flow}” (art. 9.19).", flow=Flow.STATEMENTS
             )
+        if self.kind == Report.PENDING and self.date not in (None, state.business_date()):
+            raise Refusal(
+                "invalid", "Pending orders are told as they stand. A past day's are in the outbox.", at="date"
+            )
         if self.date and not Day.objects.filter(date=self.date, opened_at__isnull=False).exists():
             raise Refusal("invalid", "The depository has not opened on that date.", at="date")
 

@@ -98,7 +98,7 @@ class View:
         """Never the other side's client account in a trade, nor a blind counterparty."""
         order = self.order
         account = order.from_account if delivering != self.is_counter else order.to_account
-        is_known = account.entity_id == self.entity_id or not self.is_party or order.kind == OrderKind.TRANSFER
+        is_known = account == self.own or not self.is_party or order.kind == OrderKind.TRANSFER
         if order.blind and not is_known:
             return None
         return {"Pty1": {"Id": parts.party(account.entity.code), "SfkpgAcct/Id": parts.account_id(account) * is_known}}
@@ -173,7 +173,7 @@ def alleged(view: View, summary: Phrase) -> Message:
         **view.parties,
         "SttlmAmt": view.cash,
     }
-    return view.message(Type.ALLEGEMENT, summary, content)
+    return view.message(Type.ALLEGEMENT, Phrase("It awaits your half."), content)
 
 
 def ended(view: View, summary: Phrase, *, is_annulled: bool) -> Message:
@@ -185,8 +185,13 @@ def ended(view: View, summary: Phrase, *, is_annulled: bool) -> Message:
 
 def settled(view: View, summary: Phrase) -> Message:
     order, (security, nominal) = view.order, view.lot
+    part_of = order.parent_id and parts.words(Phrase("It is a part of order {number}.", number=order.parent_id))
     lot = {
-        "TradDtls": {"SttlmDt/Dt/Dt": order.agreed_date or order.date, "FctvSttlmDt/Dt/Dt": order.date},
+        "TradDtls": {
+            "SttlmDt/Dt/Dt": order.agreed_date or order.date,
+            "FctvSttlmDt/Dt/Dt": order.date,
+            "SttlmInstrPrcgAddtlDtls": part_of,
+        },
         "FinInstrmId": parts.instrument(security),
         "QtyAndAcctDtls": {"SttldQty": parts.quantity(nominal), "SfkpgAcct/Id": parts.account_id(view.own)},
     }

@@ -6,6 +6,8 @@ from settlement.money_market.models import LOANS, OperationKind
 from settlement.orders.models import OrderKind, Reason
 
 ISSUER = "DCV"
+# Banco de la República's, by which a sender's standing instructions would name the depository.
+BIC = "BREPCOBB"
 
 # Art. 17's reasons. ISO has a code for two of them, and the rest are ours.
 STANDARD_REASONS = {

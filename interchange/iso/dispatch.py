@@ -17,16 +17,15 @@ from compliance.integrity import chain
 from compliance.integrity.models import Block, Stream
 from dcv import clock, locks
 from dcv.access import Kind
-from dcv.actions.door import Answer
 from dcv.actions.models import Request
 from dcv.audit.models import Event, Outcome
 from dcv.phrases import Phrase
-from dcv.refusals import Refusal
 from depositors.accounts.models import Account
 from depositors.entities.lookup import operator_id
 from depositors.entities.models import Entity
 from interchange.iso import advices, notifications, outbox, replies, statements
 from interchange.iso.models import Dispatch, Flow, FlowCertification, Message, Type
+from settlement.central_bank.parts import SPLIT
 from settlement.orders import events
 from settlement.orders.models import Order, OrderStatus
 from settlement.orders.pending import shortfalls
@@ -42,6 +41,7 @@ OF_ORDERS = (
     events.CANCELLED,
     events.AMENDED,
     events.MOVED,
+    SPLIT,
 )
 DECIDED = (Outcome.CONFIRMED, Outcome.REJECTED, Outcome.WITHDRAWN)
 
@@ -106,14 +106,9 @@ class _Round:
 
     def of_decision(self, event: Event, came: Message) -> Iterator[Message]:
         request = Request.objects.get(pk=event.request_id or 0)
-        answer = Answer(request.status, request.pk, request.subject)
-        if event.outcome == Outcome.REJECTED:
-            answer = Answer("refused", refusal=Refusal("invalid", "A checker rejected it: {why}", why=request.reason))
-        elif event.outcome == Outcome.WITHDRAWN:
-            answer = Answer("refused", refusal=Refusal("invalid", "It was withdrawn."))
-        elif came.type[:8] in (Type.INSTRUCTION.family, Type.FINANCING.family):
-            return
-        yield replies.to(came, [answer], references=[request.reference])
+        is_an_order = came.type[:8] in (Type.INSTRUCTION.family, Type.FINANCING.family)
+        if event.outcome != Outcome.CONFIRMED or not is_an_order:
+            yield replies.to(came, [replies.outcome_of(request)], references=[request.reference])
 
 
 @transaction.atomic

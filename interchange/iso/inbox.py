@@ -15,8 +15,9 @@ from dcv.audit.models import Outcome
 from dcv.phrases import Phrase, readable
 from dcv.refusals import Refusal
 from interchange.iso import outbox, replies, schemas, xml
-from interchange.iso.instructions import READERS, Call, Reading
+from interchange.iso.instructions import READERS
 from interchange.iso.models import FAMILIES, Flow, Message, Type
+from interchange.iso.reading import Call, Reading
 
 SENDERS = makers(*HOLDERS, *SYSTEMS, Kind.OPERATOR)
 RECEIVED = trail.declare("message.received", _("Send the ISO 20022 message {type} {reference}"))
@@ -80,7 +81,14 @@ def _read(exchange: Exchange, actor: Actor) -> None:
     flow = Flow.FINANCING if kind == Type.FINANCING else Flow.SETTLEMENT
     if actor.entity_id not in outbox.users_of_flows()[flow]:
         reading.fault("flow", Phrase("Your entity is not certified for the flow “{flow}” (art. 9.19).", flow=flow))
-    exchange.calls = reading.finish(read(reading))
+    calls = read(reading)
+    came.reference = came.reference or readable(reading.about, 64)
+    exchange.calls = reading.finish(calls)
+
+
+def _submit(actor: Actor, call: Call) -> Answer:
+    answer = door.submit(actor=actor, action=call.action, values=call.values)
+    return replies.outcome_of(Request.objects.get(pk=answer.request_id or 0)) if answer.repeated else answer
 
 
 @transaction.atomic
@@ -91,7 +99,7 @@ def receive(actor: Actor, content: bytes) -> Exchange:
         if not is_kept:
             raise xml.too_large()
         _read(exchange, actor)
-        exchange.answers = [door.submit(actor=actor, action=call.action, values=call.values) for call in exchange.calls]
+        exchange.answers = [_submit(actor, call) for call in exchange.calls]
     except Refusal as refusal:
         exchange.answers = [Answer("refused", refusal=refusal)]
     came.requests = [answer.request_id for answer in exchange.answers if answer.request_id]

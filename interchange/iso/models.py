@@ -13,7 +13,7 @@ from settlement.orders.models import Order
 
 class Flow(models.TextChoices):
     SETTLEMENT = "settlement", _("Settlement instructions")
-    FINANCING = "financing", _("Repos and loans")
+    FINANCING = "financing", _("Repos, simultáneas and loans")
     PAYMENTS = "payments", _("Coupons and redemptions")
     MARGIN = "margin", _("Margin calls")
     STATEMENTS = "statements", _("Statements")

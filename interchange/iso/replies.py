@@ -5,17 +5,28 @@ from collections.abc import Sequence
 from django.utils import translation
 
 from dcv.actions.door import Answer
-from dcv.actions.models import RequestStatus
+from dcv.actions.models import Request, RequestStatus
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from interchange.iso import codes, outbox, parts
 from interchange.iso.models import FAMILIES, Message, Type
 from interchange.iso.parts import Part, reasons
+from settlement.orders.models import Order, OrderStatus
 
 # A request about an order has fewer codes for its rejection than an instruction.
 OF_REQUESTS = {"SAFE", "LATE", "NRGN", "REFE"}
 DENIED = {"already_settled": "DSET", "not_pending": "DCAN"}
 WAITING = Phrase("It awaits the confirmation of a checker.")
+
+
+def outcome_of(request: Request) -> Answer:
+    if request.status == RequestStatus.REJECTED:
+        return Answer(
+            "refused", request.pk, refusal=Refusal("invalid", "A checker rejected it: {why}", why=request.reason)
+        )
+    if request.status == RequestStatus.WITHDRAWN:
+        return Answer("refused", request.pk, refusal=Refusal("invalid", "It was withdrawn."))
+    return Answer(request.status, request.pk, request.subject, repeated=True)
 
 
 def summary(answers: Sequence[Answer]) -> Phrase:
@@ -34,6 +45,11 @@ def _rejections(refusal: Refusal, known: set[str] | None = None, *, but: str = "
 def _of_instruction(answer: Answer, *, is_financing: bool) -> Part:
     if answer.refusal:
         return {"Rjctd": reasons(*_rejections(answer.refusal, but="" if is_financing else "TERM"))}
+    ended = Order.objects.filter(
+        status__in=[OrderStatus.CANCELLED, OrderStatus.FAILED], must_be_replaced=False, replacement=None
+    )
+    if answer.repeated and answer.subject.key and (order := ended.filter(pk=answer.subject.key).first()):
+        return {"Canc": reasons(("OTHR", Phrase.from_json(order.ending) if order.ending else ""))}
     return (
         {"PdgPrcg": reasons(("OTHR", WAITING))} if answer.status == RequestStatus.PENDING else {"AckdAccptd": reasons()}
     )

@@ -183,7 +183,7 @@ class Statements:
             **view.parties,
         }
         status: Part = {"SttlmSts/Pdg": reasons(*[("FUTU", "")] * (order.date > self.day))}
-        unmatched = {"MtchgSts/Umtchd": reasons(("CMIS" if order.sender_id == view.entity_id else "NMAS", ""))}
+        unmatched = {"MtchgSts/Umtchd": reasons(*[("CMIS", "")] * (order.sender_id == view.entity_id))}
         return {**view.ids, "TxDtls": details, "StsAndRsn": status if order.accepted_at else unmatched}
 
     def pending(self, account: Account) -> list[tuple[Part, Part]]:

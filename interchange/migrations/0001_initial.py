@@ -63,7 +63,10 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(verbose_name="File name")),
                 ("content", models.BinaryField()),
                 ("uploaded_at", models.DateTimeField()),
-                ("digest", models.CharField(blank=True)),
+                (
+                    "digests",
+                    django.contrib.postgres.fields.ArrayField(base_field=models.CharField(), default=list, size=None),
+                ),
                 ("total", models.IntegerField(default=0)),
                 ("done", models.IntegerField(default=0)),
                 ("problems", models.IntegerField(default=0)),
@@ -197,7 +200,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("settlement", "Settlement instructions"),
-                            ("financing", "Repos and loans"),
+                            ("financing", "Repos, simultáneas and loans"),
                             ("payments", "Coupons and redemptions"),
                             ("margin", "Margin calls"),
                             ("statements", "Statements"),

@@ -92,22 +92,22 @@ class Upload(Action):
 class Submit(Action):
     name = "import.submit"
     title = _("Send the file for confirmation")
-    sentence = _("Apply file {file}. Rows: {rows}")
+    sentence = _("Apply file {spreadsheet}. Rows: {rows}")
     help = _("Every row is checked again when it is applied. If one is refused, none is applied.")
     who = IMPORTERS
-    number = Number(_("File"), key="file", lookup="imports")
+    number = Number(_("File"), key="spreadsheet", lookup="imports")
     rows = Count(_("Rows"))
     again = Flag(_("These rows were applied before, and are to be applied again"))
 
     @cached_property
     def file(self) -> Import:
         if (file := visible(self.actor).filter(pk=self.number, entity=self.actor.entity_id).first()) is None:
-            raise Refusal("forbidden", "Your entity has no such file.", at="file")
+            raise Refusal("forbidden", "Your entity has no such file.", at="spreadsheet")
         return file
 
     def authorize(self) -> None:
         if self.file.kind not in kinds_for(self.actor):
-            raise Refusal("forbidden", "Your role may not do this.", at="file")
+            raise Refusal("forbidden", "Your role may not do this.", at="spreadsheet")
 
     def accounts(self) -> list[int]:
         return [EVERY_ACCOUNT]
@@ -116,7 +116,10 @@ class Submit(Action):
         file = self.file
         if file.status != ImportStatus.READY:
             raise Refusal(
-                "not_pending", "Not while the file's status is: {status}.", at="file", status=ImportStatus(file.status)
+                "not_pending",
+                "Not while the file's status is: {status}.",
+                at="spreadsheet",
+                status=ImportStatus(file.status),
             )
         if self.rows != file.total:
             raise Refusal("invalid", "They are {count}.", at="rows", count=file.total)

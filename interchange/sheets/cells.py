@@ -14,12 +14,14 @@ from stdnum.co import nit
 
 from dcv import money
 from dcv.fields import Amount, Choice, Date, Field, Flag, Percent
+from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from interchange.sheets.grid import Cell, Faulty, Share
 
 MONTHS = "ene jan|feb|mar|abr apr|may|jun|jul|ago aug|sep set|oct|nov|dic dec"
 MONTH = {name: number for number, names in enumerate(MONTHS.split("|"), 1) for name in names.split()}
 FLAGS = {"true": "si s yes y x true verdadero 1", "false": "no n false falso 0"}
+SYNONYMS = {"cedula": "cc", "pa": "passport", "pas": "passport"}
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200e\u200f\u2060\ufeff\u00ad"))
 
 
@@ -48,11 +50,18 @@ def text_of(cell: Cell) -> str:
 
 
 def _digits(text: str) -> str:
-    text = re.sub(r"^(COP|COL)?\s*\$?\s*|\s*(%|COP|\$)$", "", text, flags=re.I).removeprefix("+")
+    text = re.sub(r"^(COP|COL)?\s*\$?\s*|\s*(%|COP|\$|M/CTE\.?)$", "", text, flags=re.I).removeprefix("+")
+    # Excel's accounting zero, and no centavos as they are written by hand.
+    text = "0" if text == "-" else re.sub(r"(?<=[0-9][.,])oo$", "00", text)
     # An apostrophe marks the millions, as in 1'500.000.
-    if re.fullmatch(r"[0-9.]+['\u2019\u00b4][0-9]{3}\.[0-9]{3}(,[0-9]+)?", text):
-        return re.sub("['\u2019\u00b4]", ".", text)
-    return re.sub(r"(?<=[0-9])[ '\u2019](?=[0-9]{3}(?![0-9]))", "", text)
+    millions = re.fullmatch(r"([0-9]{1,3}(?:[.,'\u2019\u00b4][0-9]{3})+)([.,][0-9]{1,2})?", text)
+    if millions and re.search("['\u2019\u00b4]", text):
+        return re.sub("[^0-9]", "", millions[1]) + (millions[2] or "")
+    return re.sub(r"(?<=[0-9]) (?=[0-9]{3}(?![0-9]))", "", text)
+
+
+def _has_three_decimals(value: Decimal) -> bool:
+    return value.as_tuple().exponent == -3
 
 
 def _ways(text: str) -> dict[str, Decimal]:
@@ -67,7 +76,8 @@ def _ways(text: str) -> dict[str, Decimal]:
 
 def decimal_mark(cells: Iterable[Cell]) -> str:
     """The one that the file's plain figures all use, if they show any."""
-    marks = {next(iter(ways)) for cell in cells if isinstance(cell, str) and len(ways := _ways(text_of(cell))) == 1}
+    plain = (ways for cell in cells if isinstance(cell, str) and len(ways := _ways(text_of(cell))) == 1)
+    marks = {mark for ways in plain for mark, value in ways.items() if not _has_three_decimals(value)}
     return marks.pop() if len(marks) == 1 else ""
 
 
@@ -91,21 +101,26 @@ def _number(field: Amount, cell: Cell, mark: str) -> str:
     if not field.grouped:
         # No price is 98 thousand, so 98,125 has one reading.
         values = {value for value in values if _is_possible(field, value)} or {min(values)}
-    if len(values) > 1 and not mark:
-        low, high = (money.plain(value) for value in sorted(values))
+    value = ways.get(mark) if len(values) > 1 else min(values)
+    # No amount has three decimals, so those may well be thousands.
+    if value is None or (field.grouped and _has_three_decimals(value)):
+        low = money.plain(min(values))
         raise Refusal(
             "invalid",
             "This could be {low} or {high}. Leave out the thousands marks, or give the decimals.",
             low=low,
-            high=high,
+            high=money.plain(min(values) * 1000),
         )
-    return money.plain(ways[mark] if len(values) > 1 else values.pop())
+    return money.plain(value)
 
 
 def _day(cell: Cell) -> str:
     if isinstance(cell, date):
         return cell.isoformat()
     text = re.sub(r"[ T](0?0:00(:00)?|12:00(:00)? ?a\.? ?m\.?)$", "", text_of(cell).lower().replace("t00", " 00"))
+    text = re.sub(r"^\w+(es|ado|ingo|day),? ", "", text)
+    if re.fullmatch(r"[0-9]{2}-[0-9]{2}-[0-9]{2}", text):
+        raise Refusal("invalid", "The year could be first or last. Give its four digits.")
     pieces = [piece for piece in re.split(r"[-/., ]+", text) if piece not in ("", "de", "del")]
     if re.fullmatch(r"(19|20)[0-9]{6}", text):
         pieces = [text[:4], text[4:6], text[6:]]
@@ -122,12 +137,15 @@ def _day(cell: Cell) -> str:
 
 @cache
 def _choices(field: Choice) -> dict[str, str]:
-    return {name: code for code, label in field.choices.items() for name in names_of(code, label)}
+    also = {name: code for name, code in SYNONYMS.items() if code in field.choices}
+    return also | {name: code for code, label in field.choices.items() for name in names_of(code, label)}
 
 
 def value_of(field: Field[Any], cell: Cell, mark: str) -> str:
     """As the API takes it, or empty."""
-    if isinstance(cell, Faulty) or re.fullmatch(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)", text := text_of(cell)):
+    if isinstance(cell, Faulty):
+        raise Refusal("invalid", "{what}", what=cell.why.phrase)
+    if re.fullmatch(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)", text := text_of(cell)):
         raise Refusal("invalid", "The cell shows an error.")
     if re.fullmatch(r"[0-9]([.,][0-9]+)?E\+[0-9]+", text):
         raise Refusal("invalid", "Excel has shortened this number. Format its column as text, and type it again.")
@@ -141,7 +159,9 @@ def value_of(field: Field[Any], cell: Cell, mark: str) -> str:
         if answer := next((answer for answer, words in FLAGS.items() if bare(text) in words.split()), ""):
             return answer
         raise Refusal("invalid", "Give yes or no.")
-    return _choices(field).get(bare(text), text) if isinstance(field, Choice) else text
+    if isinstance(field, Choice) and bare(text) not in _choices(field):
+        raise Refusal("invalid", "Choose one of: {choices}.", choices=list(map(Phrase.of, field.choices.values())))
+    return _choices(field)[bare(text)] if isinstance(field, Choice) else text
 
 
 def is_fraction(field: Field[Any], cell: Cell) -> bool:
@@ -151,16 +171,26 @@ def is_fraction(field: Field[Any], cell: Cell) -> bool:
     return any(0 < value < 1 for value in _ways(text_of(cell)).values())
 
 
+def without_decimals(text: str) -> str:
+    """A document's number in a column that is formatted as an amount."""
+    if re.search(r"[0-9][.,][0-9]{1,2}$", text := re.sub(r"(?<=[0-9])[.,]0{1,2}$", "", text)):
+        raise Refusal("invalid", "A document's number has no decimals. A check digit goes after a hyphen.")
+    return text
+
+
+def may_be_a_persons_nit(text: str) -> bool:
+    """Nine bare digits are taken for a company's, but an old card's eight and its check digit look the same."""
+    return bool(re.fullmatch(r"[89][0-9]{8}", text)) and bool(nit.is_valid(text))
+
+
 def whole_nit(text: str, check_digit: str = "") -> str:
     """A company's has nine digits, from 8 or 9, before its check digit. A person's is as long as their card's."""
     number = re.sub(r"^nit|[ .,]", "", text.lower()).replace("\u2013", "-")
-    if not re.fullmatch(r"[0-9]+", number):
+    is_company = bool(re.fullmatch(r"[89][0-9]{8,9}", number))
+    if not re.fullmatch(r"[0-9]+", number) or (is_company and len(number) == 10):
+        if not number.endswith(check_digit):
+            raise Refusal("invalid", "The NIT's check digit does not match its number.")
         return number
-    if check_digit:
-        return f"{number}-{check_digit}"
-    is_company = number[0] in "89" and len(number) in (9, 10)
-    if is_company and len(number) == 10:
-        return number
-    if not is_company and nit.is_valid(number):
+    if not check_digit and not is_company and nit.is_valid(number):
         raise Refusal("invalid", "Its last digit may or may not be the check digit. Write that after a hyphen.")
-    return f"{number}-{nit.calc_check_digit(number)}"
+    return f"{number}-{check_digit or nit.calc_check_digit(number)}"

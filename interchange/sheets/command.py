@@ -1,6 +1,7 @@
 """`dcv import --check`."""
 
 import csv
+import io
 import sys
 from pathlib import Path
 
@@ -22,6 +23,8 @@ def check(kind: str, path: Path) -> int:
                 table = reading.read(SHEETS[kind], file.read(grid.LARGEST + 1))
         except (OSError, Refusal) as error:
             raise StartError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
         writer = csv.DictWriter(
             sys.stdout, [key for key in SHEETS[kind].columns if key != "check_digit"], lineterminator="\n"
         )

@@ -13,7 +13,7 @@ from crisis.reconciliation import reading
 from crisis.reconciliation.actions import Submit
 from dcv.access import Actor
 from dcv.actions.base import Action
-from dcv.fields import Field, Text
+from dcv.fields import Field, Flag, Text
 from dcv.refusals import Refusal
 from depositors.accounts.actions import OpenClientAccount
 from depositors.accounts.lookup import is_of
@@ -49,6 +49,10 @@ class Sheet:
     def columns(self) -> dict[str, Field[Any]]:
         return {**self.action.fields, **self.more}
 
+    @property
+    def needed(self) -> set[str]:
+        return {key for key, column in self.columns.items() if column.required}
+
     def calls(self, actor: Actor, rows: Sequence[Values]) -> list[Action]:
         return [self.action(actor, {key: row[key] for key in self.action.fields if key in row}) for row in rows]
 
@@ -64,6 +68,10 @@ class WholeList(Sheet):
     @property
     def columns(self) -> dict[str, Field[Any]]:
         return {**reading.COLUMNS, **self.more}
+
+    @property
+    def needed(self) -> set[str]:
+        return set(reading.NEEDED)
 
     def calls(self, actor: Actor, rows: Sequence[Values]) -> list[Action]:
         systems = {row.get("system") or actor.entity_code for row in rows}
@@ -105,9 +113,10 @@ SHEETS: dict[str, Sheet] = {
         },
         unique=[("code",), ("document_type", "document_number")],
         more={
+            "identified": Flag(_("Identified"), help=OpenClientAccount.identified.label).demanded(),
             "check_digit": Text(
                 _("Check digit"), longest=1, help=_("Of a NIT, if it has a column of its own.")
-            ).optional()
+            ).optional(),
         },
     ),
     SheetKind.POSITIONS: Sheet(
@@ -122,7 +131,9 @@ SHEETS: dict[str, Sheet] = {
         unique=[("security", "date")],
         longest=5000,
     ),
-    SheetKind.INDICES: Sheet(PublishIndex, {"value": "uvr, valor uvr"}, unique=[("index", "date")]),
+    SheetKind.INDICES: Sheet(
+        PublishIndex, {"value": "uvr, valor uvr, unidad de valor real"}, unique=[("index", "date")]
+    ),
     SheetKind.RECONCILIATION: WholeList(
         Submit,
         {

@@ -1,3 +1,4 @@
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -36,8 +37,8 @@ class Import(Listed):
     name = models.CharField(_("File name"))
     content = models.BinaryField()
     uploaded_at = models.DateTimeField()
-    # Of its rows, and not of its bytes.
-    digest = models.CharField(blank=True)
+    # Of its rows as they are, and with the day's date where they have none.
+    digests = ArrayField(models.CharField(), default=list)
     total = models.IntegerField(default=0)
     done = models.IntegerField(default=0)
     problems = models.IntegerField(default=0)
@@ -74,7 +75,9 @@ class Import(Listed):
 
     def twin(self) -> "Import | None":
         """Another with the same rows that was applied."""
-        same = Import.objects.filter(entity=self.entity_id, kind=self.kind, digest=self.digest).exclude(pk=self.pk)
+        same = Import.objects.filter(entity=self.entity_id, kind=self.kind, digests__overlap=self.digests).exclude(
+            pk=self.pk
+        )
         return (
             same.filter(status__in=[ImportStatus.APPLYING, ImportStatus.APPLIED]).defer("content").order_by("id").last()
         )

@@ -66,7 +66,7 @@ class Imports(Listing):
 
     def pending(self, row: Import) -> Any:
         requests = queries.visible(self.actor).filter(entity=row.entity_id, status=RequestStatus.PENDING)
-        return requests.filter(action="import.submit", input__file=row.pk).first()
+        return requests.filter(action="import.submit", input__spreadsheet=row.pk).first()
 
     def context(self, row: Import) -> dict[str, Any]:
         remarked = Q(problem__isnull=False) if row.problems else Q(warning__isnull=False)
@@ -89,7 +89,7 @@ class Imports(Listing):
 
     def offers(self, row: Import) -> list[Offer]:
         is_ready = row.status == ImportStatus.READY and row.entity_id == self.actor.entity_id and not self.pending(row)
-        return [Offer("import.submit", {"file": row.pk, "rows": row.total})] * is_ready
+        return [Offer("import.submit", {"spreadsheet": row.pk, "rows": row.total})] * is_ready
 
 
 class RowFilters(Filters):

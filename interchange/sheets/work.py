@@ -1,12 +1,13 @@
 """Reading a file against the books, and applying it whole. A small one is done at once, and a large one by a worker."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from decimal import Decimal
 from typing import Any
 
-from django.db import connections, transaction
+from django.db import InterfaceError, OperationalError, connections, transaction
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
@@ -23,8 +24,10 @@ from interchange.sheets import reading
 from interchange.sheets.kinds import Sheet, WholeList
 from interchange.sheets.models import BUSY, Import, ImportRow, ImportStatus
 from interchange.sheets.reading import Row
+from settlement.day import state
 from settlement.runs import progress
 
+logger = logging.getLogger(__name__)
 CHUNK = 1000
 # Rows, and bytes.
 AT_ONCE, READ_AT_ONCE = 200, 30_000
@@ -79,6 +82,8 @@ def read(file: Import) -> None:
         if sender is None or not sender.is_active:
             raise Refusal("maker_locked", "Whoever entered this request has since lost access. Reject it.")
         table, actor, warnings = reading.read(sheet, bytes(file.content)), sender.as_actor(), {}
+        today = {"date": state.business_date().isoformat()} if "date" in sheet.columns else {}
+        reading.mark_repeats(sheet, table.rows, **today)
         sound = [row for row in table.rows if not row.problems]
         done = len(table.rows) - len(sound)
         for rows in _chunks(sheet, sound):
@@ -110,7 +115,7 @@ def read(file: Import) -> None:
             total=len(table.rows),
             done=len(table.rows),
             problems=len(problems),
-            digest=table.digest,
+            digests=[table.digest(), table.digest(**today)],
             notes=[note.to_json() for note in table.notes],
             sums={} if problems else _sums(sheet, table.rows),
         )
@@ -171,6 +176,21 @@ def _apply_confirmed(file: Import) -> None:
                 )
 
 
+def _work_on(file: Import) -> None:
+    """A file that breaks the code must not hold up the others. One that meets a lost connection is tried again."""
+    is_new = file.status == ImportStatus.READING
+    try:
+        (read if is_new else _apply_confirmed)(file)
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception:
+        logger.exception("File %s could not be handled.", file.pk)
+        fault = Phrase("The depository met an error of its own, and applied nothing. Tell the operator.").to_json()
+        Import.objects.filter(pk=file.pk).update(
+            status=ImportStatus.FAULTY if is_new else ImportStatus.FAILED, fault=fault
+        )
+
+
 def do_due() -> int:
     """One worker at a time, so that the other goes on settling."""
     waiting, count = Import.objects.filter(status__in=BUSY).order_by("id"), 0
@@ -180,6 +200,6 @@ def do_due() -> int:
         for number in list(waiting.values_list("pk", flat=True)) if is_ours else ():
             with suppress(Import.DoesNotExist):
                 file = waiting.get(pk=number)
-                (read if file.status == ImportStatus.READING else _apply_confirmed)(file)
+                _work_on(file)
                 count += 1
     return count

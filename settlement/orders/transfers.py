@@ -1,6 +1,6 @@
 """Free transfers. Between two depositors each enters its half, and the halves must match (DFV-56 art. 4.8.a, 17)."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -76,11 +76,25 @@ class Half(OrderAction):
             if is_of(self.values[side], self.actor)
         }
 
+    @property
+    def answered(self) -> Counter[tuple[Any, ...]]:
+        """How many waiting halves of each terms the earlier rows of a file have taken."""
+        return self.desk.once(Counter)
+
+    @cached_property
+    def is_asked_for(self) -> bool:
+        """Whether the delivering depositor has asked to deliver."""
+        return "from" in self.own or self.other_halves().count() > self.answered[_terms(self.order)]
+
+    def passed(self) -> None:
+        if self.is_asked_for:
+            super().passed()
+            self.answered[_terms(self.order)] += 1
+
     def check(self) -> None:
         try:
             self.desk.require_hours(self.order_kind())
-            if "from" not in self.own and not self.other_halves().exists():
-                self.desk.not_asking.add(self.order.from_account_id)
+            self.desk.not_asking = set() if self.is_asked_for else {self.order.from_account_id}
             super().check()
         except Refusal as refusal:
             # Whether another depositor's account is closed, or its mandate has ended, is not the sender's business.

@@ -335,7 +335,10 @@ def test_a_spreadsheet_from_its_upload_to_its_confirmation(demo, as_user):
     )
     maker.get_by_role("button", name="Read it").click()
     expect(maker.get_by_role("row").filter(has_text="SIGMA/ANA")).to_contain_text("3,500,000")
-    enter(maker, "Send the file for confirmation")
+    maker.get_by_role("link", name="Send the file for confirmation").click()
+    expect(maker.locator("#preview")).to_contain_text("3,500,000")
+    maker.get_by_role("button", name="Send for confirmation").click()
+    maker.wait_for_url("**/requests/*/")
     confirm(as_user("SIGMA.checker"), maker)
     expect(maker.get_by_role("heading", level=1)).to_contain_text("Applied")
 

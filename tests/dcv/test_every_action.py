@@ -10,7 +10,7 @@ from dcv.actions.base import ACTIONS
 from dcv.actions.models import Request
 from dcv.audit.models import Event
 from dcv.fields import Prose, Text
-from dcv.portal.listing import url_of
+from dcv.portal.listing import LISTINGS, url_of
 from dcv.refusals import Refusal
 from depositors.users.models import User
 from settlement.day import suspension
@@ -165,7 +165,9 @@ def it_can_be_done_in_the_portal(market, name, by, values):
             assert browser.get(url).status_code == 200
     event = Event.objects.filter(actor_name__in=[by, checker_of(by)]).latest("id")
     assert event.channel == "portal"
-    assert market.browser("SFC.auditor").get(f"/audit/{event.pk}/").status_code == 200
+    trail = LISTINGS["audit"](market.actor("SFC.auditor"))
+    assert "{" not in trail.as_json(row := trail.find(str(event.pk)))["description"]
+    assert all(fact.value for fact in trail.context(row)["facts"])
 
 
 @holds_for(ALL)

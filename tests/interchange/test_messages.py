@@ -22,6 +22,7 @@ from tests.market import FRIDAY, TODAY, TOMORROW, M, status_of, text_of
 from tests.messages import certify, half, instruction, post, sent
 
 EXAMPLES = Path(settings.ISO20022_SCHEMAS or "none").parent / "examples"
+EVA = {"Id": "BETA/EVA", "Issr": "DCV"}
 
 
 def test_a_trade_sent_as_xml_settles_and_each_side_is_told_only_what_it_may_know(market):
@@ -73,6 +74,7 @@ def test_two_halves_match_under_four_eyes_once_their_flow_is_certified(market):
         ["A-2"],
         ["A checker rejected it: Sin soporte"],
     )
+    assert post(market, "ALFA", half(TxId="A-2")).rejections == ["OTHR"]
     market.must("DCV", "flow.decertify", entity="ALFA", flows="settlement", reason="Falla")
     before = len(sent("ALFA"))
     market.trade()
@@ -120,11 +122,14 @@ def test_what_would_change_settlement_is_rejected_by_name_with_iso_s_code(market
         (instruction(other="BETA/NADIE"), "SAFE", "BETA/NADIE"),
         (instruction(nominal=100 * M + 1), "MUNO", "multiple"),
         (instruction(TradDtls={"SttlmDt/Dt/Dt": date(2026, 3, 7)}), "DDAT", "not a business day"),
+        (instruction(RcvgSttlmPties=messages.side("BETA") | {"Pty2/Id/PrtryId": EVA}), "OTHR", "Pty2/Id/PrtryId"),
+        (instruction(RcvgSttlmPties={"Dpstry/Id/AnyBIC": "OTROCOBB"} | messages.side("BETA")), "DEPT", "another"),
+        (instruction(TradDtls={"SttlmDt/Dt/DtTm": "2026-03-02T16:00:00"}), "DDAT", "time of day"),
         (instruction(kind="REPU"), "SETR", "only an outright"),
         (wrapped(instruction(), more={"CpyDplct": "COPY"}), "OTHR", "instructs nothing"),
     ):
         reply = post(market, "MEC", content)
-        assert (reply.status, reply.rejections, words in reply["AddtlRsnInf"][0]) == (200, [code], True), words
+        assert (reply.status, reply.rejections[:1], words in reply["AddtlRsnInf"][0]) == (200, [code], True), words
     certify(market, "ALFA")
     assert post(market, "ALFA", instruction()).rejections == ["SETR"]
     assert post(market, "ALFA", half(own="BETA/EVA")).rejections == ["SAFE"]
@@ -208,6 +213,8 @@ def test_an_order_is_prioritised_and_cancelled_by_its_reference(market):
         "HldInd"
         in post(market, "MEC", messages.modification(order.reference, **{"HldInd/Ind": True}))["AddtlRsnInf"][-1]
     )
+    assert post(market, "BETA", messages.modification(order.reference, **{"Prty/Nmrc": "0004"}))["Pdg/Rsn/Cd/Cd"]
+    assert post(market, "MEC", messages.cancellation(order.reference).replace(b"APMT", b"FREE")).rejections == ["NRGN"]
     assert post(market, "SEN", messages.cancellation(order.reference)).rejections == ["NRGN"]
     assert post(market, "MEC", messages.cancellation(settled.reference))["Dnd/Rsn/Cd/Cd"] == ["DSET"]
     assert post(market, "MEC", messages.cancellation(order.reference))["Canc/Rsn/Cd/Cd"] == ["CANI"]
@@ -217,12 +224,23 @@ def test_an_order_is_prioritised_and_cancelled_by_its_reference(market):
 def test_cash_is_funded_by_message_once_and_only_when_a_checker_confirms(market):
     assert post(market, "MEC", messages.cash(5 * M))["StsCd"] == ["RJCT"]
     assert post(market, "DCV", messages.cash(5 * M, status="PDNG"))["StsCd"] == ["RJCT"]
+    assert post(market, "DCV", messages.cash(5 * M, 5 * M))["StsCd"] == ["RJCT"]
     for _ in range(2):
         assert post(market, "DCV", messages.cash(5 * M, 2 * M))["StsCd"] == ["PDNG", "PDNG"]
     assert market.cash("ALFA") == 0
     for request in Request.objects.filter(status="awaiting_confirmation"):
         market.must("DCV.checker", "request.confirm", request=request.pk)
     assert (market.cash("ALFA"), sent("DCV")[-1]["StsCd"]) == (7 * M, ["COMP"])
+
+
+def test_a_part_that_settles_names_its_order_whose_rest_is_advised_again(market):
+    certify(market, "ALFA")
+    market.fund("BANREP", 45 * M)
+    whole = market.order(market.must("BANREP", "central_bank.repo", **mm.EXPANSION))
+    market.must("BANREP", "order.settle_part", order=whole.pk)
+    [part], rest = sent("ALFA", "sese.035"), sent("ALFA", "sese.034")[-1]
+    assert part["SttlmInstrPrcgAddtlDtls"] == [f"It is a part of order {whole.pk}."]
+    assert (rest["AcctSvcrTxId"], int(rest["FaceAmt"][0]) + int(part["FaceAmt"][0])) == ([str(whole.pk)], whole.nominal)
 
 
 def test_a_busy_week_sends_every_kind_of_message_and_tells_no_blind_counterparty(market, monkeypatch):

@@ -5,6 +5,7 @@ import io
 import zipfile
 from datetime import date
 
+import openpyxl
 import pytest
 import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -62,6 +63,9 @@ SAVED = {
     "tabs": COLOMBIAN.replace(";", "\t").encode("utf-16"),
     "sep": f"sep=;\r{COLOMBIAN}".replace("\n", "").encode(),
     "apostrophe": COLOMBIAN.replace("1.500.", "1'500.").replace("4/03/2026", "4-mar-26").encode(),
+    "by hand": COLOMBIAN.replace("$ 500.000", "$500.000,oo M/CTE")
+    .replace("4/03/2026", "miércoles, 4 de marzo de 2026")
+    .encode(),
     "quoted": CLEAN.replace("1500000.5", '"1,500,000.50"').replace("2026-03-04", "04/03/2026 0:00").encode(),
     "workbook": workbook([["Léame"]], [["Traslados"], [], *CELLS]),
 }
@@ -80,6 +84,8 @@ def test_a_messy_file_gives_the_same_rows_as_a_clean_one(way):
         (["500.000"], "could be 500 or 500000"),
         (["500,000"], "could be 500 or 500000"),
         (["500.000", "1.000.000", "2.5"], "could be 500 or 500000"),
+        (["1500.000"], "could be 1500 or 1500000"),
+        (["500,000", "1.000.000"], "could be 500 or 500000"),
         (["1,23457E+11"], "Excel has shortened"),
         (["#¡VALOR!"], "shows an error"),
         (["(500)"], "not a positive number"),
@@ -94,6 +100,22 @@ def test_a_figure_that_could_be_misread_is_refused(nominals, words):
     assert words in str(read("positions", text)[0].problems[0])
 
 
+def test_a_workbook_s_hidden_rows_merged_cells_and_empty_formulas_are_not_taken_in_silence():
+    sheet = (book := openpyxl.Workbook()).active
+    for row in (HEAD, *[CELLS[1]] * 4):
+        sheet.append(row)
+    sheet.merge_cells("F2:F3")
+    sheet["F4"], sheet.row_dimensions[5].hidden = "=F2", True
+    book.save(out := io.BytesIO())
+    first, *others = (" ".join(map(str, row.problems)) for row in read("transfers", out.getvalue()))
+    assert [first, *(w in text for w, text in zip(("merged", "no result", "hidden"), others, strict=True))] == [
+        "",
+        True,
+        True,
+        True,
+    ]
+
+
 def test_prices_rates_and_dates():
     text = "Emisión;Fecha;Precio sucio;TIR\nA;2 de marzo de 2026;98,125;\nB;20260302;98.125;\n"
     text += "C;2026/03/02;;12,08 %\nD;03/31/2026;98;"
@@ -106,6 +128,7 @@ def test_prices_rates_and_dates():
     assert row.values["yield"] == "12.08"
     assert "under 1 per cent" in str(reading.read(SHEETS["prices"], b"issue,yield\nA,0.1208").notes[0])
     assert "more cells" in str(read("prices", "issue,price\nA,98,125")[0].problems[0])
+    assert "more cells" in str(read("prices", "issue,price,source\nA,98,125")[0].problems[0])
     assert "Line 2 has the same" in str(read("prices", "issue,price\nA,98\na,99")[1].problems[0])
 
 
@@ -120,6 +143,8 @@ ACCOUNTS = "Código;Razón social;Tipo de documento;Documento;DV;Identificado;Ma
             for typed in ("860.005.216-7;", "860005216;", "8600052167;", "860.005.216;7", "NIT 860005216 - 7;")
         ),
         ("860005216-1;", "check digit does not match"),
+        ("860005216-7;3", "check digit does not match"),
+        ("860.005.216,00;", "860005216-7"),
         ("860005216;1", "check digit does not match"),
         ("1020304050;", "1020304050-8"),
         ("10203040508;", "may or may not be the check digit"),
@@ -143,6 +168,10 @@ def packed(size):
         (b"from,to,security\nA,B,C", "These are missing: Nominal, Reason."),
         (b"from,to,security,nominal,cantidad,reason\nA,B,C,1,1,x", "Two columns stand for"),
         (CLEAN.replace("date", "Fecha efectiva").encode(), "Is “Fecha efectiva” the column “Settlement date”"),
+        (CLEAN.replace("nominal", "Nominal (millones)").encode(), "brackets"),
+        (COLOMBIAN.replace("2.000.000,50", "2.000,50").encode(), "not the sum of the rows"),
+        *((f"{CLEAN}GÓMEZ DÍAZ".encode(name), "accents") for name in ("cp850", "mac_roman")),
+        (f"{CLEAN}PeÃ±a".encode(), "accents"),
         (CLEAN.splitlines()[0].encode(), "no row under"),
         (CLEAN.encode() + b'"ALFA,x\n', "not CSV"),
         (COLOMBIAN.encode("cp850"), "accents cannot be read"),
@@ -220,6 +249,23 @@ def test_rows_that_together_would_uncover_a_measure_are_refused(market):
         market, "ALFA", "transfers", "from,to,security,nominal,reason\n" + "ALFA/ANA,ALFA,T30,15000000,donation\n" * 2
     )
     assert [row.line for row in file.rows.exclude(problem=None)] == [3]
+
+
+def test_each_receipt_meets_a_measure_only_if_its_own_half_is_waiting(market):
+    market.transfer("ALFA", source="ALFA/ANA", target="BETA", nominal=40 * M)
+    market.trade(seller="ALFA/ANA", nominal=M, amount=900 * M)
+    legal.embargo(market, account="ALFA/ANA", security="T30", nominal=30 * M)
+    rows = "".join(f"ALFA/ANA,BETA,T30,{millions * M},donation\n" for millions in (1, 40, 45))
+    file = upload(market, "BETA", "transfers", "from,to,security,nominal,reason\n" + rows)
+    assert [row.line for row in file.rows.exclude(problem=None)] == [3]
+
+
+def test_a_file_that_breaks_the_reader_holds_up_no_other(market, monkeypatch):
+    monkeypatch.setattr(work, "READ_AT_ONCE", 0)
+    first, second = upload(market, kind="accounts"), upload(market)
+    read = reading.read
+    monkeypatch.setattr(reading, "read", lambda sheet, content: read(sheet, content) if sheet.total else 1 / 0)
+    assert (celery.work.run("imports"), fresh(first).status, fresh(second).status) == (2, "faulty", "ready")
 
 
 def test_a_large_file_is_read_and_applied_in_the_background(market, monkeypatch):
