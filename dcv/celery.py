@@ -1,5 +1,8 @@
 """Celery is the alarm clock. What is due is rows, so a task may be lost or run twice and a sweep finds the work."""
 
+from django.db import close_old_connections
+from collections.abc import Sequence
+from celery import signals
 import logging
 import os
 from functools import partial
@@ -26,6 +29,21 @@ def work(name: str) -> object:
     return import_string(settings.BACKGROUND_WORK[name][0])()
 
 
+@signals.setup_logging.connect
+def _keep_logging(**_: object) -> None:
+    """With a receiver here, Celery leaves logging as the settings have it."""
+
+
+@signals.task_prerun.connect
+def _check_connection(**_: object) -> None:
+    """As before a web request. A new connection for every task would take longer than settling an order."""
+    close_old_connections()
+
+
+def route(name: str, arguments: Sequence[str], *_: object, **__: object) -> dict[str, str]:
+    return {"queue": "books" if arguments[0] in settings.BOOKS_WORK else "background"}
+
+
 def do_due_work() -> None:
     """Here and now, until one kind of work gives no other anything more to do."""
     while sum(bool(work.run(name)) for name in settings.DUE_WORK):
@@ -36,11 +54,11 @@ def wake(name: str) -> None:
     """Ask a worker to look for work as soon as this transaction commits."""
     called.add(name)
     if settings.WAKE_WORKERS:
-        transaction.on_commit(partial(_send, name), robust=True)
+        transaction.on_commit(partial(call, name), robust=True)
 
 
-def _send(name: str) -> None:
-    # One attempt, so that the caller is not kept waiting for a broker that is down.
+def call(name: str) -> None:
+    """At once, and in one attempt, so that the caller is not kept waiting for a broker that is down."""
     try:
         with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
             work.apply_async([name], retry=False, connection=connection)

@@ -1,5 +1,6 @@
 """The `dcv` command. Django is loaded late, because its settings depend on the home that is chosen here."""
 
+from dcv.runtime import parts, schema
 import argparse
 import os
 import sys
@@ -33,6 +34,10 @@ def parser() -> argparse.ArgumentParser:
     home.add_argument("--home", type=Path, help="the folder for this depository's data")
     port = argparse.ArgumentParser(add_help=False)
     port.add_argument("--port", type=int, default=8000, help="default: 8000")
+    trust = argparse.ArgumentParser(add_help=False)
+    trust.add_argument(
+        "--certificate", type=Path, action="append", default=[], metavar="FILE", help="trust these keys alone, in PEM"
+    )
 
     command = commands.add_parser("demo", parents=[home, port], help="run a fictitious market on this machine")
     command.add_argument("--reset", action="store_true", help="erase the demo's data first")
@@ -46,17 +51,38 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: 127.0.0.1")
     command.set_defaults(run=serve)
 
+    command = commands.add_parser("run", parents=[home, port], help="run one part, on DATABASE_URL and REDIS_URL")
+    command.add_argument("part", choices=parts.NAMES)
+    command.add_argument("--host", default="127.0.0.1", help="the web server's address; default: 127.0.0.1")
+    command.add_argument(
+        "--processes", type=int, choices=range(1, 65), metavar="N", help="default: 2, or 3 for background"
+    )
+    command.set_defaults(run=run_part)
+
+    command = commands.add_parser("migrate", parents=[home], help="bring the database up to date, as its owner")
+    command.add_argument("--role", help="let this PostgreSQL role use the tables, without being able to alter them")
+    command.set_defaults(run=migrate)
+
+    command = commands.add_parser("backup", parents=[home], help="write a backup, while work goes on")
+    command.add_argument("file", type=Path, metavar="FILE")
+    command.set_defaults(run=backup)
+
+    command = commands.add_parser(
+        "restore", parents=[home, trust], help="fill an empty database from a backup, and verify it"
+    )
+    command.add_argument("file", type=Path, metavar="FILE")
+    command.set_defaults(run=restore)
+
     command = commands.add_parser("simulate", help="run scenario files in a scratch database")
     command.add_argument("--json", action="store_true", help="print one line of JSON for each file")
     command.add_argument("--messages", type=Path, metavar="DIR", help="also write every ISO 20022 message sent")
     command.add_argument("files", nargs="+", type=Path, metavar="FILE")
     command.set_defaults(run=simulate)
 
-    command = commands.add_parser("verify", parents=[home], help="check that the books and the trail are unaltered")
-    command.add_argument("--demo", action="store_true", help="check the demo's data")
-    command.add_argument(
-        "--certificate", type=Path, action="append", default=[], metavar="FILE", help="trust these keys alone, in PEM"
+    command = commands.add_parser(
+        "verify", parents=[home, trust], help="check that the books and the trail are unaltered"
     )
+    command.add_argument("--demo", action="store_true", help="check the demo's data")
     command.set_defaults(run=verify)
 
     command = commands.add_parser("import", help="print how a spreadsheet would be read")
@@ -136,7 +162,7 @@ def _connected() -> Iterator[None]:
 @contextmanager
 def _migrated() -> Iterator[None]:
     with _connected():
-        call_command("migrate", verbosity=0)
+        schema.migrate()
         yield
 
 
@@ -156,6 +182,7 @@ def demo(options: argparse.Namespace) -> int:
                 from dcv.demo import load, welcome
 
                 load.prepare()
+                schema.grant_embedded()
                 message = (
                     f"\nThe demo is running at {address}\nSign in there at one click. Ctrl-C stops it."
                     f"\nData: {home.path}\n\nTo send a trade that waits for cash (KAPA sees how much is missing):"
@@ -178,17 +205,70 @@ def serve(options: argparse.Namespace) -> int:
         with servers.embedded(home) as running:
             with _migrated():
                 hint = "" if founding.is_founded() else "\nIt has no operator yet: run `dcv init`."
+                if os.environ.get("DATABASE_URL"):
+                    _warn_of_owner()
+                else:
+                    schema.grant_embedded()
             message = f"DCV is running at {address}\nCtrl-C stops it. Logs: {home.path / 'logs'}{hint}"
             services.run(home, listener, running, ready=lambda: print(message, flush=True))
 
 
-def verify(options: argparse.Namespace) -> int:
-    """It changes nothing, and so does not migrate."""
-    home = _use(options.home or (default_path("dcv-demo") if options.demo else None), embedded_only=options.demo)
+def _warn_of_owner() -> None:
+    if schema.can_alter_triggers():
+        print("dcv: DATABASE_URL's role could alter the triggers. See `dcv migrate --role`.", file=sys.stderr)
+
+
+def run_part(options: argparse.Namespace) -> int:
+    """It becomes that process, for a service manager to watch."""
+    _real_home(options.home)
+    if missing := [name for name in ("DATABASE_URL", "REDIS_URL") if not os.environ.get(name)]:
+        raise StartError(f"Set {' and '.join(missing)}. On the embedded servers, use `dcv serve`.")
+    with _connected():
+        if not schema.is_current():
+            raise StartError("The database is not up to date. Run `dcv migrate` with its owner's DATABASE_URL.")
+        _warn_of_owner()
+    host = f"[{options.host}]" if ":" in options.host else options.host
+    command = parts.command(options.part, bind=f"{host}:{options.port}", processes=options.processes)
+    os.execvp(command[0], command)
+
+
+@contextmanager
+def _database(home: Home, *, must_exist: bool = False) -> Iterator[None]:
+    """As it is: not migrated."""
     is_embedded = not os.environ.get("DATABASE_URL")
-    if is_embedded and not home.database.exists():
+    if must_exist and is_embedded and not home.database.exists():
         raise StartError(f"{home.path} holds no depository.")
     with servers.postgres(home) if is_embedded else nullcontext(), _connected():
+        yield
+
+
+def migrate(options: argparse.Namespace) -> int:
+    with _database(_real_home(options.home)):
+        schema.migrate()
+        if options.role:
+            schema.grant(options.role)
+    print("The database is up to date.")
+    return 0
+
+
+def backup(options: argparse.Namespace) -> int:
+    with _database(_use(options.home), must_exist=True):
+        from dcv.runtime import backups
+
+        backups.back_up(options.file)
+    return 0
+
+
+def restore(options: argparse.Namespace) -> int:
+    with _database(_real_home(options.home)):
+        from dcv.runtime import backups
+
+        return backups.restore(options.file, options.certificate)
+
+
+def verify(options: argparse.Namespace) -> int:
+    home = _use(options.home or (default_path("dcv-demo") if options.demo else None), embedded_only=options.demo)
+    with _database(home, must_exist=True):
         return int(hooks.provide("verify", options.certificate))
 
 

@@ -15,7 +15,7 @@ _stopped: datetime | None = None
 def now() -> datetime:
     if _stopped is not None:
         return _stopped
-    real = datetime.now(BOGOTA)
+    real: datetime = datetime.now(BOGOTA) + settings.CLOCK_SHIFT
     return real + timedelta(seconds=int(settings.HOME.demo_marker.read_text() or 0)) if settings.DEMO else real
 
 

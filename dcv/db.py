@@ -1,10 +1,29 @@
 """Bulk writing, for the paths that handle orders by the thousand."""
 
+from decimal import Decimal
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.db import connection, models
 from psycopg.types.json import Jsonb
+
+
+def rows(query: str, arguments: Any = None) -> list[Any]:
+    with connection.cursor() as cursor:
+        cursor.execute(query, arguments)
+        return list(cursor.fetchall())
+
+
+def run(statement: str, arguments: Any = None) -> int:
+    """Returns the rows that it touched."""
+    with connection.cursor() as cursor:
+        cursor.execute(statement, arguments)
+        return int(cursor.rowcount)
+
+
+def array(values: Iterable[int | Decimal | str | None]) -> str:
+    """An argument for an array of numbers, or of our own keywords. The driver takes far longer over a list."""
+    return "{" + ",".join(["NULL" if value is None else str(value) for value in values]) + "}"
 
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:

@@ -24,6 +24,8 @@ VERIFICATION: Key = (6, 0)
 IMPORTS: Key = (7, 0)
 DISPATCH: Key = (8, 0)
 OUTBOX: Key = (9, 0)
+SAVING: Key = (10, 0)
+MIGRATION: Key = (11, 0)
 
 
 def sender(entity_id: int) -> Key:
@@ -38,9 +40,8 @@ def hold(*, alone: Iterable[Key] = (), shared: Iterable[Key] = ()) -> None:
     wanted = sorted([(key, "") for key in alone] + [(key, "_shared") for key in shared])
     try:
         with connection.cursor() as cursor:
-            cursor.execute("SELECT set_config('lock_timeout', %s, true)", [f"{settings.LOCK_TIMEOUT_SECONDS}s"])
-            for key, mode in wanted:
-                cursor.execute(f"SELECT pg_advisory_xact_lock{mode}(%s, %s)", key)
+            taking = "".join(f"; SELECT pg_advisory_xact_lock{mode}({key[0]:d}, {key[1]:d})" for key, mode in wanted)
+            cursor.execute(f"SET LOCAL lock_timeout = '{settings.LOCK_TIMEOUT_SECONDS:g}s'{taking}")
     except OperationalError as error:
         if isinstance(error.__cause__, LockNotAvailable):
             raise Refusal("busy", "The depository is busy with a long task. Nothing was done; try again.") from error

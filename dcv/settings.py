@@ -1,5 +1,6 @@
 """Settings. What differs between installations comes from the environment; docs/operation.md lists it."""
 
+import gc
 import os
 from datetime import timedelta
 from pathlib import Path
@@ -9,11 +10,14 @@ from urllib.parse import urlsplit
 import dj_database_url
 import django_stubs_ext
 
+from dcv.monitoring import logs
 from dcv.runtime.home import Home
 from dcv.wiring import *  # noqa: F403
 from dcv.wiring import BACKGROUND_WORK
 
 django_stubs_ext.monkeypatch()
+# Django and the batches make many short-lived objects. Collecting them less often saves a tenth of the time.
+gc.set_threshold(50_000, 20, 100)
 
 PACKAGE = Path(__file__).resolve().parent
 HOME = Home.current()
@@ -23,6 +27,8 @@ DEMO = HOME.demo_marker.exists() and not os.environ.get("DATABASE_URL")
 
 if DEMO:
     BACKGROUND_WORK |= {"demo_clock": ("dcv.demo.live.skip_night", 10), "demo_trades": ("dcv.demo.live.trade", 20)}
+# Only the benchmarks' settings change it, so that they can run at night and on holidays.
+CLOCK_SHIFT = timedelta(0)
 
 # Django
 
@@ -64,8 +70,10 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "dcv.monitoring.middleware.probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "dcv.monitoring.middleware.observe",
     "csp.middleware.CSPMiddleware",
     "dcv.portal.middleware.never_store",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -79,6 +87,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "depositors.signin.sessions.identify",
+    "dcv.monitoring.middleware.limit_rate",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -110,7 +119,8 @@ EMBEDDED_DATABASE = {
     "HOST": str(HOME.postgres_sockets),
     "PORT": 5432,
     "NAME": "dcv",
-    "USER": "dcv",
+    # The processes that `dcv serve` starts are given a role that does not own the tables.
+    "USER": os.environ.get("DCV_EMBEDDED_ROLE", "dcv"),
 }
 DATABASES: dict[str, Any] = {
     "default": {
@@ -120,12 +130,23 @@ DATABASES: dict[str, Any] = {
     }
 }
 LOCK_TIMEOUT_SECONDS = 30
+# Calls a minute: for each credential, for each user, and for each address without either.
+RATE_LIMITS = {
+    kind: int(os.environ.get(f"DCV_RATE_{kind.upper()}", most))
+    for kind, most in (("credential", 6000), ("user", 1200), ("stranger", 600))
+}
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or f"redis+socket://{HOME.redis_socket}"
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_IMPORTS = ["dcv.monitoring.work"]
+CELERY_DB_REUSE_MAX = 10_000
+CELERY_TASK_ROUTES = ["dcv.celery.route"]
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+# In KiB. A process that a batch has left this large is replaced.
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 300_000
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
     name: {"task": "dcv.work", "args": [name], "schedule": seconds, "options": {"expires": seconds * 3}}
@@ -209,11 +230,4 @@ EMAIL_USE_TLS = os.environ.get("DCV_SMTP_SECURITY") not in ("tls", "none")
 EMAIL_TIMEOUT = 10
 EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend" if EMAIL_HOST and not DEMO else "dcv.mail.FolderBackend"
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}},
-}
+LOGGING = logs.configuration()

@@ -36,9 +36,13 @@ class Verifier:
     certificate: x509.Certificate
 
     @classmethod
+    def parse(cls, pem: bytes) -> "Verifier":
+        return cls(x509.load_pem_x509_certificate(pem))
+
+    @classmethod
     def read(cls, path: Path) -> "Verifier":
         try:
-            return cls(x509.load_pem_x509_certificate(path.read_bytes()))
+            return cls.parse(path.read_bytes())
         except (OSError, ValueError) as error:
             raise StartError(f"{path} is not a readable certificate in PEM: {error}") from None
 

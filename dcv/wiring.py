@@ -29,6 +29,7 @@ AT_CLOSE = [
     "settlement.lending.matching.expire",
     "settlement.money_market.returns.release_intraday",
     "dcv.celery.do_due_work",
+    "settlement.liquidity.saving.run_before_close",
     "settlement.central_bank.parts.settle_parts",
     "settlement.central_bank.facilities.convert_intraday",
     "settlement.orders.closing.cancel_unmatched",
@@ -130,6 +131,8 @@ MORE_OFFERS = [
 # Work that is found in the database, by name: what does it, and the seconds between sweeps.
 BACKGROUND_WORK = {
     "settle": ("settlement.engine.runner.settle_all", 5),
+    "savings": ("settlement.liquidity.saving.run_asked", 10),
+    "saving_timer": ("settlement.liquidity.saving.keep_timer", 15),
     "payments": ("settlement.payments.batch.pay_due", 5),
     "returns": ("settlement.money_market.returns.enter_due", 5),
     "claims": ("settlement.money_market.defaults.value_claims", 60),
@@ -148,8 +151,10 @@ BACKGROUND_WORK = {
     "notices": ("depositors.notices.mail.send_due", 30),
     "sessions": ("depositors.signin.sessions.clear_expired", 3600),
 }
+# What has workers of its own, so that no report or solver keeps it waiting.
+BOOKS_WORK = ["settle", "payments", "returns", "claims", "demands", "top_ups", "margin", "basic_margin", "timetable"]
 # The close does this work itself before anything fails. So does the simulator, which has no workers, after each step.
-DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle", "margin", "invoices"]
+DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle", "savings", "margin", "invoices"]
 WAKE_WORKERS = True
 SIMULATED_STATE = [
     "depositors.snapshot.read",
@@ -158,6 +163,8 @@ SIMULATED_STATE = [
     "crisis.snapshot.read",
     "compliance.snapshot.read",
 ]
+# Each returns gauges: a name, what it means, and its value.
+GAUGES = ["settlement.gauges.read", "compliance.integrity.gauges.read", "interchange.iso.dispatch.gauges"]
 
 # What the shared code asks of the apps.
 PROVIDERS = {
@@ -171,6 +178,8 @@ PROVIDERS = {
     "credential_actor": "depositors.credentials.tokens.authenticate",
     "founders_links": "depositors.entities.founding.links",
     "verify": "compliance.integrity.command.run",
+    "witnessed": "compliance.integrity.witness.lines",
+    "witness": "compliance.integrity.witness.adopt",
     "check_import": "interchange.sheets.command.check",
     "simulated_messages": "interchange.iso.dispatch.follow_simulation",
 }
@@ -196,7 +205,7 @@ APP_URLS = ["depositors.signin.urls", "settlement.urls", "crisis.urls", "complia
 # The menu: each section with its lists. A user sees those that their role may read.
 NAVIGATION = {
     "work": ["inbox", "requests", "notices"],
-    "settlement": ["orders", "allegements", "positions", "holdings", "cash", "movements", "postings"],
+    "settlement": ["orders", "allegements", "queues", "positions", "holdings", "cash", "movements", "postings"],
     "money_market": ["operations", "ladder", "proposals", "claims", "owed-coupons", "facilities", "limits"],
     "margin": [
         "margin",
@@ -225,7 +234,7 @@ NAVIGATION = {
     ],
     "registry": ["accounts", "entities", "agencies", "depositories"],
     "interchange": ["imports", "messages", "flows"],
-    "day": ["days", "runs", "closures", "hours", "parameters"],
+    "day": ["days", "runs", "savings", "closures", "hours", "parameters"],
     "crisis": [
         "crisis-log",
         "contingencies",
@@ -301,6 +310,7 @@ HOME_PANELS = [
     "dcv.audit.pages.LATEST",
     "dcv.audit.pages.REFUSALS",
     "settlement.home.RUNS",
+    "settlement.liquidity.pages.TODAY",
     "settlement.home.SHORT",
     "collateral.margin.pages.SHORT",
     "settlement.home.STUCK",

@@ -22,6 +22,8 @@ class SettlementConfig(RegisteringConfig):
         "lending.pages",
         "links.actions",
         "links.pages",
+        "liquidity.pages",
+        "liquidity.saving",
         "money_market.agreements",
         "money_market.debt_pages",
         "money_market.debts",

@@ -1,5 +1,7 @@
 from settlement.central_bank.models import Facility
 from settlement.day.models import Closure, Day, Hours, Parameters, Suspension
+from settlement.engine.models import GrownBalance, QueuePlace
+from settlement.liquidity.models import Saving
 from settlement.ledger.models import Balance, Entry, Posting
 from settlement.lending.models import Counterparty, Enrolment, LoanDemand, LoanOffer
 from settlement.links.models import Crossing, Depository
@@ -22,6 +24,9 @@ __all__ = [
     "Entitlement",
     "Entry",
     "Facility",
+    "GrownBalance",
+    "QueuePlace",
+    "Saving",
     "Hours",
     "IndexValue",
     "Limit",

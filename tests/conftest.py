@@ -17,8 +17,6 @@ hypothesis_settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 hypothesis_settings.load_profile("seeded")
-# Django makes many short-lived objects, and collecting them less often saves a tenth of the time.
-gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture(scope="session")

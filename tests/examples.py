@@ -439,6 +439,7 @@ EXAMPLES |= {
 }
 
 EXAMPLES |= {
+    "queue.optimise": ("DCV.maker", {}),
     "flow.certify": ("DCV.maker", {"entity": "ALFA", "flows": "settlement", "record": "Acta"}),
     "flow.decertify": after(
         lambda m: messages.certify(m, "ALFA"), "DCV.maker", entity="ALFA", flows="margin", reason="X"

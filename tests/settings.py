@@ -18,3 +18,6 @@ Path(os.environ["DCV_HOME"]).chmod(0o711)
 atexit.register(servers.erase, Home.current())
 
 from dcv.settings import *  # noqa: E402, F403
+
+# The walks make thousands of calls a minute as one user.
+RATE_LIMITS = dict.fromkeys(RATE_LIMITS, 10**9)  # noqa: F405

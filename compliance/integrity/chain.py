@@ -15,10 +15,12 @@ LARGEST_BLOCK = 5000
 # A transaction reserves at most a batch's numbers, so one that is this far behind was never used.
 FARTHEST_BEHIND = 100_000
 START = "0" * 64
+# Drawing a number locks its sequence until the transaction ends. Another role's session shows no start.
 OLDER = """
     SELECT EXISTS (
-        SELECT FROM pg_stat_activity
-        WHERE datname = current_database() AND backend_type = 'client backend' AND xact_start <= %s
+        SELECT FROM pg_locks LEFT JOIN pg_stat_activity USING (pid)
+        WHERE relation = pg_get_serial_sequence(%s, 'id')::regclass AND coalesce(xact_start <= %s, true)
+            AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
     )
 """
 
@@ -33,11 +35,11 @@ def signed_part(block: Block) -> bytes:
     return f"DCV block {block.hash}".encode()
 
 
-def _may_be_filled(last: Block) -> bool:
+def _may_be_filled(stream: str, last: Block) -> bool:
     """Whether any transaction that could have drawn a number before this block is still running."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_stat_clear_snapshot()")
-        cursor.execute(OLDER, [last.linked_at])
+        cursor.execute(OLDER, [records.TABLES[stream], last.linked_at])
         return bool(cursor.fetchone()[0])
 
 
@@ -46,7 +48,7 @@ def _link(stream: str) -> int:
     last = Block.objects.filter(stream=stream).only("highest", "awaited", "linked_at").order_by("-id").first()
     highest, awaited = (last.highest, last.awaited) if last else (0, [])
     # Asked first: what has committed by then is found below.
-    is_over = bool(last and awaited and not _may_be_filled(last))
+    is_over = bool(last and awaited and not _may_be_filled(stream, last))
     with connection.cursor() as cursor:
         query = f"SELECT id FROM {records.TABLES[stream]} WHERE id > %s OR id = ANY(%s) ORDER BY id LIMIT %s"
         cursor.execute(query, [highest, awaited, LARGEST_BLOCK])

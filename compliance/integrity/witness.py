@@ -54,3 +54,11 @@ def keep_if_lost() -> None:
     for line in _lines(".head"):
         if not has_block(line):
             _append(_path(".txt"), line)
+
+
+def adopt(more: list[str]) -> None:
+    """The lines that came with a backup."""
+    known = set(lines())
+    for line in more:
+        if line not in known:
+            _append(_path(".txt"), line)

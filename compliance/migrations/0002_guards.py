@@ -1,4 +1,7 @@
-"""Proof is append-only, and no record of any app is ever deleted. A user's grants go, but their standings stay."""
+"""Proof is append-only, and no record of any app is ever deleted.
+
+A user's grants go, but their standings stay. The engine's notes are no record.
+"""
 
 from django.db import migrations
 
@@ -26,7 +29,7 @@ BEGIN
     FOR kept IN
         SELECT oid FROM pg_class
         WHERE relkind = 'r' AND starts_with(relname, app || '_') AND pg_table_is_visible(oid)
-            AND relname <> 'depositors_accountgrant'
+            AND relname NOT IN ('depositors_accountgrant', 'settlement_queueplace', 'settlement_grownbalance')
             AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = pg_class.oid AND tgname IN ('append_only', 'never_deleted'))
     LOOP
         EXECUTE format(

@@ -1,5 +1,7 @@
 """A route for every action and every list."""
 
+from dcv.monitoring import metrics, rates
+from dcv.access import OVERSEERS, readers
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -30,6 +32,7 @@ class Credential(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> Actor:
         # A bad credential is refused here, and never falls back on a session that the same browser may have.
         actor: Actor = hooks.provide("credential_actor", token, address=client_address(request))
+        rates.count("credential", actor.credential_id)
         return actor
 
 
@@ -143,6 +146,12 @@ def _download(request: Any, key: str) -> Any:
     return response
 
 
+def _metrics(request: Any) -> HttpResponse:
+    if request.auth not in readers(*OVERSEERS):
+        raise trail.deny(request.auth, request.path)
+    return metrics.page()
+
+
 def add_route(method: str, path: str, name: str, view: Any, title: object, about: str, extra: dict[str, Any]) -> None:
     api.default_router.add_api_operation(
         path,
@@ -161,5 +170,6 @@ with translation.override("en"):
     for _listing in LISTINGS.values():
         _add_listing(_listing)
     add_route("GET", "/attachments/{key}", "attachments.get", _download, "Download a file", "", schemas.of_file())
+    add_route("GET", "/metrics", "metrics", _metrics, "Prometheus metrics", "For the operator and the supervisors.", {})
     for _, _action in sorted(ACTIONS.items()):
         _add_action(_action)

@@ -1,5 +1,6 @@
 """JSON in and out: strict bodies, and one shape for every answer."""
 
+from dcv.monitoring import rates
 import json
 from decimal import Decimal
 from typing import Any
@@ -23,6 +24,7 @@ HTTP_STATUS = {
     "duplicate": 409,
     "not_pending": 409,
     "too_large": 413,
+    "too_many": 429,
     "busy": 503,
 }
 
@@ -85,6 +87,8 @@ def refuse(refusal: Refusal) -> JsonResponse:
     response = JsonResponse(refusal_json(refusal), status=HTTP_STATUS.get(refusal.code, 422))
     if response.status_code == 401:
         response["WWW-Authenticate"] = "Bearer"
+    if response.status_code == 429:
+        response["Retry-After"] = rates.seconds_left()
     return response
 
 

@@ -33,6 +33,7 @@ TOPICS = [
     ("trade", _("Trades sent by systems")),
     ("transfer", _("Free transfers")),
     ("order", _("Orders")),
+    ("saving", _("Liquidity saving")),
     ("operation", _("Repos and loans")),
     ("lending", _("Securities lending")),
     ("margin", pgettext_lazy("posted", "Margin")),

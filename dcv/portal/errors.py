@@ -1,5 +1,7 @@
 """Error pages that say what to do, and their JSON twins for the API."""
 
+import sys
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -10,7 +12,7 @@ from dcv.fields import Attached
 from dcv.portal.middleware import View, declared_length
 
 
-def _is_api(request: HttpRequest) -> bool:
+def is_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/")
 
 
@@ -28,13 +30,16 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    if _is_api(request):
+    if is_api(request):
         return _json("not_found", gettext("There is no such route or object."), 404)
     return render(request, "404.html", status=404)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if _is_api(request):
+    if is_api(request) and isinstance(sys.exception(), OperationalError | InterfaceError):
+        text = gettext("The database is not answering. Send it again with the same reference.")
+        return _json("unavailable", text, 503)
+    if is_api(request):
         return _json("server_error", gettext("Something went wrong. Send it again with the same reference."), 500)
     # Without the request, so that nothing here needs the database.
     return HttpResponse(render_to_string("500.html"), status=500)
@@ -45,7 +50,7 @@ def wrong_method(get_response: View) -> View:
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)
-        if response.status_code != 405 or not _is_api(request):
+        if response.status_code != 405 or not is_api(request):
             return response
         allowed = response.get("Allow", "")
         answer = _json("wrong_method", gettext("This route takes only %(methods)s.") % {"methods": allowed}, 405)
@@ -59,7 +64,7 @@ def oversized(get_response: View) -> View:
     """Django would write a form's file to disk, however large. Up to twice the limit, the form itself says so."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        if _is_api(request) or declared_length(request) <= 2 * Attached.largest:
+        if is_api(request) or declared_length(request) <= 2 * Attached.largest:
             return get_response(request)
         return HttpResponse(render_to_string("413.html", {"why": too_large()}), status=413)
 

@@ -14,6 +14,9 @@ from dcv.access import Actor
 
 
 class Filters(django_filters.FilterSet):
+    # Shown only while they are in use.
+    by_link: tuple[str, ...] = ()
+
     def __init__(self, *args: Any, actor: Actor, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.actor = actor

@@ -116,9 +116,11 @@ class Selection:
         return [column for column in self.listing.columns if column.page]
 
     def filter_fields(self) -> list[BoundField]:
-        """Someone who sees one entity has no use for a filter by entity."""
+        """Someone who sees one entity has no use for a filter by entity. Some filters are reached only by a link."""
         fields = list(self.filterset.form) if self.filterset else []
-        return [field for field in fields if field.name != "entity" or self.listing.actor.oversees]
+        unused = {name for name in getattr(self.filterset, "by_link", ()) if not self.query.get(name)}
+        unused |= set() if self.listing.actor.oversees else {"entity"}
+        return [field for field in fields if field.name not in unused]
 
     def faults(self) -> list[tuple[object, str]]:
         labels = {name: item.label for name, item in (OPTIONS | getattr(self.filterset, "filters", {})).items()}

@@ -1,5 +1,6 @@
 """Child processes that never outlive the command that started them."""
 
+from typing import Self
 import ctypes
 import os
 import signal
@@ -16,19 +17,65 @@ from dcv.runtime.home import StartError
 
 START_SECONDS = 120
 STOP_SECONDS = 20
+MOST_RESTARTS, RESTART_SECONDS = 10, 120
 PR_SET_PDEATHSIG = 1
 
 
-@dataclass(frozen=True)
 class Child:
-    name: str
-    process: subprocess.Popen[bytes]
-    log: Path
+    """It has a session of its own, so that Ctrl-C reaches only us and we stop things in order."""
+
+    def __init__(
+        self, name: str, command: Sequence[str | Path], *, log: Path, stop: int = signal.SIGTERM, **options: Any
+    ) -> None:
+        self.name, self.command, self.log, self.stop, self.options = name, command, log, stop, options
+        self._restarts: list[float] = []
+
+    def __enter__(self) -> Self:
+        self._start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.process.send_signal(self.stop)
+        try:
+            self.process.wait(STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._kill()
+
+    def _start(self) -> None:
+        prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+        with self.log.open("ab") as output:
+            self.process = subprocess.Popen(
+                self.command,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+                # Should we be killed outright, the kernel sends the stop signal for us.
+                preexec_fn=(lambda: prctl(PR_SET_PDEATHSIG, int(self.stop))) if prctl else None,
+                **self.options,
+            )
+
+    def _kill(self) -> None:
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
 
     def ensure_alive(self) -> None:
         if self.process.poll() is not None:
             tail = "\n".join(self.log.read_text(errors="replace").splitlines()[-15:])
             raise StartError(f"{self.name} stopped with status {self.process.returncode}. From {self.log}:\n{tail}")
+
+    def keep_alive(self) -> None:
+        """Start it again if it has stopped, unless it keeps stopping."""
+        if self.process.poll() is None:
+            return
+        self._restarts = [at for at in self._restarts if time.monotonic() - at < RESTART_SECONDS]
+        if len(self._restarts) >= MOST_RESTARTS:
+            self.ensure_alive()
+        print(f"dcv: {self.name} stopped with status {self.process.returncode}. Starting it again.", file=sys.stderr)
+        self._kill()
+        self._restarts.append(time.monotonic())
+        self._start()
 
     def wait_until(self, ready: Callable[[], bool]) -> None:
         deadline = time.monotonic() + START_SECONDS
@@ -37,35 +84,6 @@ class Child:
             if time.monotonic() > deadline:
                 raise StartError(f"{self.name} did not answer in {START_SECONDS} seconds. See {self.log}.")
             time.sleep(0.05)
-
-
-@contextmanager
-def child(
-    name: str, command: Sequence[str | Path], *, log: Path, stop: signal.Signals = signal.SIGTERM, **options: Any
-) -> Iterator[Child]:
-    """Run a process in a session of its own, so that Ctrl-C reaches only us and we stop things in order."""
-    prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
-    with log.open("ab") as output:
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-            # Should we be killed outright, the kernel sends the stop signal for us.
-            preexec_fn=(lambda: prctl(PR_SET_PDEATHSIG, int(stop))) if prctl else None,
-            **options,
-        )
-    try:
-        yield Child(name, process, log)
-    finally:
-        process.send_signal(stop)
-        try:
-            process.wait(STOP_SECONDS)
-        except subprocess.TimeoutExpired:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
 
 
 def interrupt_on_signals() -> None:

@@ -1,5 +1,11 @@
-"""The web server, the Celery worker and beat, run together."""
+"""The web server, the Celery workers and beat, run together on one machine."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+import os
+from typing import Any
+from dcv.runtime import parts
+from dcv.runtime.schema import EMBEDDED_ROLE
 import socket
 import sys
 import time
@@ -9,7 +15,7 @@ from http.client import HTTPConnection
 from typing import NoReturn
 
 from dcv.runtime.home import Home, StartError
-from dcv.runtime.processes import Child, child
+from dcv.runtime.processes import Child
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -20,35 +26,38 @@ def listen(host: str, port: int) -> socket.socket:
         raise StartError(f"Cannot listen on {host}, port {port}: {error}. Choose another with --port.") from None
 
 
-def run(home: Home, listener: socket.socket, servers: Sequence[Child], *, ready: Callable[[], None]) -> NoReturn:
-    """Serve until interrupted, or until any process stops: a depository with a part missing must not look well."""
-    logs = home.folder("logs")
-    celery = [sys.executable, "-m", "celery", "--app", "dcv.celery"]
-    worker = [*celery, "worker", "--concurrency=2", "--without-gossip", "--without-mingle", "--without-heartbeat"]
-    beat = [*celery, "beat", "--scheduler", "celery.beat.Scheduler"]
-    web = [sys.executable, "-m", "gunicorn", "dcv.wsgi", f"--bind=fd://{listener.fileno()}", "--preload"]
-    web += ["--workers=2", "--threads=4", "--timeout=120", "--graceful-timeout=3", "--no-control-socket"]
+@contextmanager
+def started(home: Home, listener: socket.socket) -> Iterator[dict[str, Child]]:
+    """Each part, once the web server answers."""
+    logs, bind = home.folder("logs"), f"fd://{listener.fileno()}"
+    options: dict[str, Any] = {"cwd": logs, "env": os.environ | {"DCV_EMBEDDED_ROLE": EMBEDDED_ROLE}}
     with ExitStack() as stack:
-        children = [
-            stack.enter_context(child("The Celery worker", worker, log=logs / "worker.log", cwd=logs)),
-            stack.enter_context(child("Celery beat", beat, log=logs / "beat.log", cwd=logs)),
-            stack.enter_context(
-                child("The web server", web, log=logs / "web.log", cwd=logs, pass_fds=[listener.fileno()])
-            ),
-        ]
-        children[-1].wait_until(lambda: _answers(listener))
+        children = {}
+        for part, name in parts.NAMES.items():
+            command, sockets = parts.command(part, bind=bind), [listener.fileno()] * (part == "web")
+            children[part] = stack.enter_context(Child(name, command, log=logs / f"{part}.log", pass_fds=sockets, **options))
+        children["web"].wait_until(lambda: _answers(listener))
+        yield children
+
+
+def run(home: Home, listener: socket.socket, servers: Sequence[Child], *, ready: Callable[[], None]) -> NoReturn:
+    """Serve until interrupted, starting again whatever stops.
+
+    If a part keeps stopping, all stop: a depository with a part missing must not look well.
+    """
+    with started(home, listener) as children:
         ready()
         while True:
-            for process in (*servers, *children):
-                process.ensure_alive()
-            time.sleep(0.5)
+            for process in (*servers, *children.values()):
+                process.keep_alive()
+            time.sleep(1)
 
 
 def _answers(listener: socket.socket) -> bool:
     host, port = listener.getsockname()[:2]
     connection = HTTPConnection({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port, timeout=2)
     try:
-        connection.request("GET", "/static/portal.css")
+        connection.request("GET", "/health/")
         connection.getresponse().read()
     except OSError:
         return False

@@ -1,5 +1,6 @@
 """Making and checking bearer tokens. A secret has 256 random bits, so a fast hash is enough."""
 
+from dcv.monitoring import rates
 import hashlib
 import hmac
 import re
@@ -36,11 +37,14 @@ def authenticate(token: str, *, address: str | None = None) -> Actor:
     refusal = Refusal("unauthenticated", "The credential is unknown, wrong or revoked.")
     parts = TOKEN.fullmatch(token)
     credential = Credential.objects.select_related("entity").filter(key=parts[1]).first() if parts else None
+    is_right = credential and hmac.compare_digest(credential.secret_hash, digest(token)) and credential.is_active
+    if not is_right:
+        rates.count("stranger", address)
     if credential is None:
         trail.turn_away_stranger(USED, refusal, channel=Channel.API, address=address)
         raise refusal
     actor = credential.as_actor(address=address)
-    if not (hmac.compare_digest(credential.secret_hash, digest(token)) and credential.is_active):
+    if not is_right:
         trail.record([trail.event(USED, Outcome.REFUSED, actor=actor, subject=credential.as_subject, refusal=refusal)])
         raise refusal
     now = clock.now()

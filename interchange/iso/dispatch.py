@@ -4,6 +4,8 @@ The chain has the trail's events in the order in which they were committed. One 
 messages and moves the mark, so a crash loses none and repeats none.
 """
 
+from django.db.models import Sum
+from dcv.monitoring.metrics import Gauge
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import islice
@@ -143,3 +145,11 @@ def follow_simulation(folder: Path | None = None, prefix: str = "") -> None:
     send_due()
     if folder:
         outbox.write_all(folder, prefix)
+
+
+def gauges() -> list[Gauge]:
+    blocks = Block.objects.filter(
+        stream=Stream.TRAIL, pk__gt=Dispatch.objects.values_list("block", flat=True).first() or 0
+    )
+    behind = blocks.aggregate(events=Sum("records__len", default=0))["events"]
+    return [Gauge("outbox_backlog_events", "Chained events that have not been turned into messages", behind)]

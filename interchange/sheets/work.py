@@ -1,5 +1,7 @@
 """Reading a file against the books, and applying it whole. A small one is done at once, and a large one by a worker."""
 
+from dataclasses import replace
+from dcv.audit.models import Event
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -130,6 +132,9 @@ def _show_progress(file: Import, done: int) -> None:
 def apply(file: Import, actor: Actor, request_id: int | None) -> None:
     """Every row, or a refusal. The caller holds the gate alone, in the transaction that a refusal undoes."""
     sheet, done = file.sheet, 0
+    # Each row is audited as coming from where the file was sent.
+    if entry := Event.objects.filter(request=request_id or 0).order_by("id").first():
+        actor = replace(actor, channel=entry.channel, address=entry.address)
     for rows in _chunks(sheet, [Row(*row) for row in file.rows.order_by("line").values_list("line", "values")]):
         if done:
             _show_progress(file, done)

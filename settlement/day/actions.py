@@ -94,7 +94,7 @@ class Close(DayAction):
             (
                 due.exclude(divisible),
                 "amount",
-                gettext("Orders still waiting, which will fail: %(count)s, for %(amount)s."),
+                gettext("Orders that will fail unless liquidity saving frees them: %(count)s, for %(amount)s."),
             ),
             (
                 due.filter(divisible),

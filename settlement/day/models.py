@@ -111,6 +111,8 @@ class Parameters(Listed):
     loan_margin = models.DecimalField(
         _("Least margin of a loan between depositors"), max_digits=9, decimal_places=6, default=5
     )
+    saving_minutes = models.PositiveIntegerField(_("Minutes between runs of liquidity saving"), default=10)
+    saving_seconds = models.PositiveIntegerField(_("Seconds that a run may search"), default=4)
 
     class Meta:
         default_permissions = ()

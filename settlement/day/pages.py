@@ -164,6 +164,8 @@ class ParameterRow(Listing):
         Column("automatic", Flag(_("The day opens and closes by timetable"))),
         Column("intraday_cut_off", Time(_("Intraday cut-off"))),
         Column("loan_margin", Percent(_("Least margin of a loan between depositors"))),
+        Column("saving_minutes", fields.Count(_("Minutes between runs of liquidity saving"))),
+        Column("saving_seconds", fields.Count(_("Seconds that a run may search"))),
     )
 
     def rows(self) -> QuerySet[Parameters]:

@@ -1,5 +1,6 @@
 """Closures, hours and limits. A planned change needs five days' notice (DFV-56 art. 10.1.b)."""
 
+from dcv.fields import Count
 from collections.abc import Mapping
 from datetime import timedelta
 from functools import cached_property
@@ -25,6 +26,7 @@ from settlement.ledger.models import Posting
 from settlement.orders.models import OPEN, Order, OrderKind
 
 NOTICE = timedelta(days=5)
+RANGES = {"saving_minutes": (0, 720), "saving_seconds": (1, 25)}
 
 
 def announce(text: Phrase, item: Listed) -> None:
@@ -161,11 +163,20 @@ class SetParameters(Action):
         _("Intraday cut-off"), help=_("Intraday returns that nobody has asked for are entered then.")
     ).optional()
     loan_margin = Percent(_("Least margin of a loan between depositors")).optional()
+    saving_minutes = Count(_("Minutes between runs of liquidity saving"), help=_("0 turns the timer off.")).optional()
+    saving_seconds = Count(
+        _("Seconds that a run may search"), help=_("Settlement goes on meanwhile, but the close waits for it.")
+    ).optional()
 
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
         current = state.parameters()
         return {key: getattr(current, key) for key in cls.fields}
+
+    def check(self) -> None:
+        for key, (least, most) in RANGES.items():
+            if self.values[key] is not None and not least <= self.values[key] <= most:
+                raise Refusal("invalid", "Give a number from {least} to {most}.", at=key, least=least, most=most)
 
     def edit(self) -> Edit:
         return Edit(state.parameters(), **{key: value for key, value in self.values.items() if value is not None})

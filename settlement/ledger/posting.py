@@ -1,5 +1,6 @@
 """The one function that writes to the books, and the reading of balances."""
 
+from settlement.engine import notes
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -39,10 +40,11 @@ def balances(slots: Collection[Slot]) -> dict[Slot, Decimal]:
     return {slot: found[slot][1] if slot in found else ZERO for slot in slots}
 
 
-def post(drafts: Sequence[Draft]) -> list[int]:
-    """Book the postings together, and return their numbers. Refuses if any balance would end overdrawn.
+def post(drafts: Sequence[Draft], *, together: bool = False) -> list[int]:
+    """Book all the postings or none, and return their numbers. Refuses if any balance would end overdrawn.
 
-    The caller holds the gate alone, or is the engine.
+    The caller holds the gate alone, or is the engine. Postings that pay for each other go `together`: their credits
+    are entered before their debits, so that no statement shows an overdraft on the way.
     """
     today = state.current()
     if any(draft.kind not in IN_SUSPENSION for draft in drafts):
@@ -54,21 +56,25 @@ def post(drafts: Sequence[Draft]) -> list[int]:
         found[slot] = (new.pk, ZERO)
     amounts = {slot: found[slot][1] for slot in slots}
     numbers = db.reserve_ids(Posting, len(drafts))
-    entries = []
+    changes = []
     for number, draft in zip(numbers, drafts, strict=True):
-        for move in draft.moves:
-            if move.amount <= 0 or move.amount != round(move.amount, 2):
-                raise ValueError(f"A move is positive and whole in hundredths, which {move.amount} is not.")
-            for slot, amount in ((move.source, -move.amount), (move.target, move.amount)):
-                amounts[slot] += amount
-                entry = {"balance_id": found[slot][0], "amount": amount, "balance_after": amounts[slot]}
-                entries.append({"posting_id": number, **entry})
+        for source, target, amount in draft.moves:
+            if amount <= 0 or amount != round(amount, 2):
+                raise ValueError(f"A move is positive and whole in hundredths, which {amount} is not.")
+            changes += [(number, source, -amount), (number, target, amount)]
+    entries = []
+    for number, slot, amount in sorted(changes, key=lambda change: change[2] < 0) if together else changes:
+        amounts[slot] += amount
+        entries.append(
+            {"posting_id": number, "balance_id": found[slot][0], "amount": amount, "balance_after": amounts[slot]}
+        )
     if any(amount < 0 and not slot.is_source for slot, amount in amounts.items()):
         raise Refusal("insufficient_balance", "The available balance does not cover it.")
     when = {"at": clock.now(), "business_date": today.booking_date}
     # Entries go first: the database takes no entry for a posting that exists, and no posting without entries.
     db.copy(Entry, entries)
     db.copy(Posting, [{"id": number, **_columns(draft), **when} for number, draft in zip(numbers, drafts, strict=True)])
+    notes.note_growth({move.target: amounts[move.target] for draft in drafts for move in draft.moves})
     if any(draft.kind != PostingKind.SETTLEMENT for draft in drafts):
         hooks.run("AFTER_POSTING")
     return numbers
@@ -86,12 +92,10 @@ def _columns(draft: Draft) -> dict[str, object]:
 
 def _find(slots: Collection[Slot], *, lock: bool) -> dict[Slot, tuple[int, Decimal]]:
     held = [slot for slot in slots if not slot.is_cash]
-    arguments: list[Any] = [
-        [slot.entity_id for slot in slots if slot.is_cash],
-        [slot.account_id for slot in held],
-        [slot.security_id for slot in held],
-        [slot.bucket for slot in held],
+    arguments = [
+        db.array(slot.entity_id for slot in slots if slot.is_cash),
+        db.array(slot.account_id for slot in held),
+        db.array(slot.security_id for slot in held),
+        db.array(slot.bucket for slot in held),
     ]
-    with connection.cursor() as cursor:
-        cursor.execute(FIND + " FOR NO KEY UPDATE" * lock, arguments)
-        return {Slot(*row[:4]): (row[4], row[5]) for row in cursor.fetchall()}
+    return {Slot(*row[:4]): (row[4], row[5]) for row in db.rows(FIND + " FOR NO KEY UPDATE" * lock, arguments)}

@@ -53,6 +53,47 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="GrownBalance",
+            fields=[
+                ("id", models.BigAutoField(primary_key=True, serialize=False)),
+                ("slot", models.CharField()),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Saving",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "occasion",
+                    models.CharField(
+                        choices=[("timer", "By timer"), ("demand", "On demand"), ("close", "Before the close")]
+                    ),
+                ),
+                ("business_date", models.DateField()),
+                ("asked_at", models.DateTimeField()),
+                ("ended_at", models.DateTimeField(null=True)),
+                ("milliseconds", models.PositiveIntegerField(null=True)),
+                ("waiting", models.PositiveIntegerField(null=True)),
+                ("waiting_value", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                (
+                    "orders",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(), default=list, size=None
+                    ),
+                ),
+                ("value", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("bound", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("paid", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("cash_used", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Balance",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -784,6 +825,14 @@ class Migration(migrations.Migration):
                         verbose_name="Least margin of a loan between depositors",
                     ),
                 ),
+                (
+                    "saving_minutes",
+                    models.PositiveIntegerField(default=10, verbose_name="Minutes between runs of liquidity saving"),
+                ),
+                (
+                    "saving_seconds",
+                    models.PositiveIntegerField(default=4, verbose_name="Seconds that a run may search"),
+                ),
             ],
             options={
                 "default_permissions": (),
@@ -924,6 +973,28 @@ class Migration(migrations.Migration):
             ],
             options={
                 "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="QueuePlace",
+            fields=[
+                ("order", models.BigIntegerField(db_column="order_id", primary_key=True, serialize=False)),
+                ("date", models.DateField()),
+                ("priority", models.CharField()),
+                ("turn", models.BigIntegerField()),
+                ("lacks", models.CharField(blank=True)),
+                ("need", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("lacks", "")), fields=["date", "priority", "turn"], name="queue_awake"
+                    ),
+                    models.Index(
+                        condition=models.Q(("need__isnull", False)), fields=["lacks", "need"], name="queue_asleep"
+                    ),
+                ],
             },
         ),
         migrations.CreateModel(

@@ -76,7 +76,7 @@ DO $$
 DECLARE
     name text;
 BEGIN
-    FOREACH name IN ARRAY ARRAY['apply_entries', 'require_entries', 'follow_entries', 'require_posting'] LOOP
+    FOREACH name IN ARRAY ARRAY['apply_entries', 'require_entries', 'follow_entries', 'require_posting', 'keep_queue'] LOOP
         EXECUTE format('ALTER FUNCTION settlement_%s SET search_path = %I, pg_temp', name, current_schema());
     END LOOP;
 END $$;
@@ -142,8 +142,26 @@ CALL dcv_always('settlement_order');
 CALL dcv_always('depositors_account');
 """
 
+# The queue has a place for each accepted order, whatever wrote the order. One that changes is awake again.
+QUEUE = """
+CREATE FUNCTION settlement_keep_queue() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF TG_OP = 'UPDATE' THEN
+        DELETE FROM settlement_queueplace WHERE order_id = ANY (ARRAY(SELECT id FROM written));
+    END IF;
+    INSERT INTO settlement_queueplace (order_id, date, priority, turn, lacks)
+    SELECT id, date, priority, turn, '' FROM written WHERE status = 'accepted';
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER joins_queue AFTER INSERT ON settlement_order REFERENCING NEW TABLE AS written
+    FOR EACH STATEMENT EXECUTE FUNCTION settlement_keep_queue();
+CREATE TRIGGER moves_in_queue AFTER UPDATE ON settlement_order REFERENCING NEW TABLE AS written
+    FOR EACH STATEMENT EXECUTE FUNCTION settlement_keep_queue();
+"""
+
 BACKWARD = """
-DROP FUNCTION settlement_apply_entries, settlement_require_entries, settlement_follow_entries, settlement_require_posting CASCADE;
+DROP FUNCTION settlement_apply_entries, settlement_require_entries, settlement_follow_entries, settlement_require_posting, settlement_keep_queue CASCADE;
 DROP TRIGGER keeps_its_owner ON depositors_account;
 DROP TRIGGER append_only ON settlement_entry;
 DROP TRIGGER append_only ON settlement_posting;
@@ -156,4 +174,4 @@ DROP TRIGGER terms_are_final ON settlement_order;
 
 class Migration(migrations.Migration):
     dependencies = [("settlement", "0001_initial"), ("dcv", "0003_guards")]
-    operations = [migrations.RunSQL([LEDGER, ORDERS], [BACKWARD])]
+    operations = [migrations.RunSQL([QUEUE, LEDGER, ORDERS], [BACKWARD])]

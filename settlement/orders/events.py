@@ -11,7 +11,7 @@ from settlement.orders.models import Order, OrderStatus
 
 ALLEGED = trail.declare("order.alleged", _("Order {key} awaits the counterparty's half"))
 ACCEPTED = trail.declare("order.accepted", _("Order {key} was accepted, and is final"))
-SETTLED = trail.declare("order.settled", _("Order {key} settled"))
+SETTLED = trail.declare("order.settled", _("Order {key} settled{how}"))
 FAILED = trail.declare("order.failed", _("Order {key} failed. {why}"))
 CANCELLED = trail.declare("order.cancelled", _("Order {key} was cancelled. {why}"))
 AMENDED = trail.declare("order.amended", _("The sending system amended one side of order {key} ({side})"))

@@ -1,5 +1,9 @@
 """What an order moves (DFV-56 art. 4.6). All its legs are posted together or not at all."""
 
+from collections import namedtuple
+from collections.abc import Collection
+from datetime import date
+from dcv import db
 from typing import Any
 
 from settlement.ledger.moves import Move, Slot
@@ -22,6 +26,21 @@ FIELDS = (
     "counter_security_id",
     "counter_nominal",
 )
+Row = namedtuple("Row", ("id", "sender_id", "operation_id", "leg", "blind", "deliverer_pays", *FIELDS))  # type: ignore[misc]
+SELECT = f"SELECT {', '.join(Row._fields)} FROM settlement_order"
+
+
+def rows(numbers: Collection[int]) -> list[Any]:
+    return (
+        list(map(Row._make, db.rows(f"{SELECT} WHERE id = ANY(%s::bigint[])", [db.array(numbers)]))) if numbers else []
+    )
+
+
+def due_rows(day: date) -> list[Any]:
+    """In the order of the queue."""
+    return list(
+        map(Row._make, db.rows(f"{SELECT} WHERE status = 'accepted' AND date <= %s ORDER BY priority, turn", [day]))
+    )
 
 
 def moves(order: Any) -> list[Move]:

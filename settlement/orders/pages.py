@@ -1,5 +1,6 @@
 """The lists of orders and of allegements."""
 
+from settlement.liquidity.models import Saving
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -26,6 +27,7 @@ from settlement.orders.transfers import MATCHED_ON
 
 
 class OrderFilters(Filters):
+    by_link = ("saving",)
     status = django_filters.ChoiceFilter(label=_("Status"), choices=OrderStatus.choices)
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=OrderKind.choices)
     waiting = django_filters.BooleanFilter(label=_("Due and waiting"), method="by_waiting")
@@ -33,12 +35,16 @@ class OrderFilters(Filters):
     account = django_filters.CharFilter(label=_("Account"), method="by_account")
     security = by_code("security__code", _("Issue"))
     operation = by_number("operation_id", _("Operation"))
+    saving = by_number("pk", _("Liquidity saving run"), method="by_saving")
     start = on_date("date", "gte", _("From"))
     end = on_date("date", "lte", _("Until"))
 
     def by_waiting(self, orders: QuerySet[Order], name: str, value: bool) -> QuerySet[Order]:
         waiting = Q(status=OrderStatus.ACCEPTED, date__lte=state.business_date())
         return orders.filter(waiting if value else ~waiting)
+
+    def by_saving(self, orders: QuerySet[Order], name: str, number: int) -> QuerySet[Order]:
+        return orders.filter(pk__in=Saving.objects.filter(pk=number).values_list("orders", flat=True).first() or [])
 
     def by_today(self, orders: QuerySet[Order], name: str, value: bool) -> QuerySet[Order]:
         return (orders.filter if value else orders.exclude)(date=state.business_date())

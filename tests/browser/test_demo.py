@@ -294,7 +294,7 @@ def test_a_bank_takes_its_sealed_statement_and_anyone_checks_its_certificate(dem
     yesterday = demo.api("seals")["items"][0]["date"]
     for label in ("From", "Until"):
         bank.get_by_label(label).fill(yesterday)
-    bank.get_by_role("button", name="Show it").click()
+    bank.get_by_role("button", name="Show", exact=True).click()
     expect(bank.get_by_role("heading", name="Seal of the close of")).to_be_visible()
     assert Axe().run(bank).response["violations"] == []
     assert f"date: {yesterday}" in PdfReader(io.BytesIO(download(bank, "PDF"))).pages[-1].extract_text()

@@ -11,8 +11,8 @@ def test_accepting_an_order_calls_a_worker_through_redis_once_it_is_committed(co
     with redis.Redis(unix_socket_path=str(product.HOME.redis_socket)) as broker:
         broker.flushall()
         door.submit(actor=committed.machine("MEC"), action="trade.submit", values=trade_terms())
-        assert broker.llen("celery") == 1
-        assert b"settle" in broker.lindex("celery", 0)
+        assert broker.llen("books") == 1
+        assert b"settle" in broker.lindex("books", 0)
 
 
 def test_losing_redis_loses_no_order(committed, monkeypatch, tmp_path, caplog):

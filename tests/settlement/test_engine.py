@@ -3,14 +3,15 @@ from collections import Counter
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dcv.actions import door
 from settlement.engine import runner
+from settlement.engine.models import QueuePlace
 from settlement.engine.queue import Queue
 from settlement.ledger.models import Posting
-from settlement.ledger.moves import Move, Slot
+from settlement.ledger.moves import Move, Slot, needs
 from settlement.orders.models import Order, Priority
 from tests.market import M, fingerprint, status_of, trade_terms
 
@@ -23,10 +24,10 @@ def by_the_rule(orders, balances):
     waiting, settled = dict(enumerate(orders)), []
     while True:
         for place, moves in waiting.items():
-            needs = Counter()
+            wanted = Counter()
             for source, _, amount in moves:
-                needs[source] += amount
-            if all(balances[source] >= amount for source, amount in needs.items()):
+                wanted[source] += amount
+            if all(balances[source] >= amount for source, amount in wanted.items()):
                 for source, target, amount in waiting.pop(place):
                     balances[source] -= amount
                     balances[target] += amount
@@ -36,14 +37,35 @@ def by_the_rule(orders, balances):
             return settled
 
 
+class Books:
+    """In memory, with some orders asleep since an earlier batch."""
+
+    def __init__(self, orders, balances, asleep):
+        self.orders, self.balances, self.asleep, self.floors = orders, balances, asleep, {}
+        self.moves = {place: moves for place, moves in orders.items() if place not in asleep}
+        for slot, need in asleep.values():
+            self.floors[slot] = min(need, self.floors.get(slot, need))
+
+    def read(self, places):
+        self.moves |= {place: self.orders[place] for place in places}
+
+    def sleepers(self, slot):
+        return [(place, need) for place, (lacked, need) in self.asleep.items() if lacked == slot]
+
+
 @given(
-    st.lists(st.lists(MOVES, min_size=1, max_size=3), max_size=25), st.lists(st.integers(0, 8), min_size=4, max_size=4)
+    st.lists(st.tuples(st.lists(MOVES, min_size=1, max_size=3), st.booleans()), max_size=25),
+    st.lists(st.integers(0, 8), min_size=4, max_size=4),
 )
+@settings(max_examples=300)
 def test_the_queue_settles_in_the_order_of_the_rule(orders, amounts):
-    queue, expected = Queue(), dict(zip(SLOTS, amounts, strict=True))
-    queue.balances = dict(expected)
-    assert [place for moves in orders for place in queue.offer(moves)] == by_the_rule(orders, expected)
-    assert queue.balances == expected
+    expected = dict(zip(SLOTS, amounts, strict=True))
+    placed = {("normal", turn, turn): moves for turn, (moves, _) in enumerate(orders)}
+    asleep = {place: next(iter(needs(placed[place]).items())) for place in placed if orders[place[1]][1]}
+    books = Books(placed, dict(expected), asleep)
+    queue = Queue(books, list(books.moves), SLOTS)
+    assert [turn for _, turn, _ in queue.settle(tries=10**6)] == by_the_rule(list(placed.values()), expected)
+    assert books.balances == expected
 
 
 def test_priorities_sort_in_their_order():
@@ -98,3 +120,24 @@ def test_a_batch_that_dies_midway_leaves_nothing_and_is_done_again(market, monke
     assert fingerprint() == before
     runner.settle_all()
     assert status_of(Order.objects.get()) == "settled"
+
+
+def test_stuck_orders_are_not_read_again_until_their_balance_covers_them(market, monkeypatch):
+    stuck = [trade_terms(nominal=M, amount=(600 + number) * M) for number in range(50)]
+    door.submit_many(actor=market.machine("MEC"), action="trade.submit", items=stuck)
+    assert runner.settle_all() == 0
+    read, rows = [], runner.legs.rows
+    monkeypatch.setattr(runner.legs, "rows", lambda numbers: read.extend(numbers) or rows(numbers))
+    free = market.trade(seller="BETA", buyer="GAMA", security="T34", amount=50 * M)
+    assert (read, status_of(free)) == ([free.pk], "settled")
+    market.fund("BETA", 50 * M)
+    assert Order.objects.get(reference=stuck[0]["reference"]).status == "settled"
+    assert (len(read), QueuePlace.objects.exclude(lacks="").count()) == (2, 49)
+
+
+def test_a_sleeping_order_wakes_when_it_changes_and_leaves_the_queue_when_it_ends(market):
+    amended, annulled = market.waiting_trade(), market.waiting_trade()
+    market.must("DCV", "agent.authorise", entity="BETA", agent="GAMA", agreement="A-1")
+    market.must("MEC", "order.amend", order=amended.pk, side="buyer", agent="GAMA", reason="Otro agente")
+    market.must("MEC", "order.annul", order=annulled.pk)
+    assert (status_of(amended), QueuePlace.objects.count()) == ("settled", 0)

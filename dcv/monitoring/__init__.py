@@ -1,0 +1,1 @@
+"""What those who run the depository need: probes, metrics, logs and rate limits."""

@@ -1,0 +1,57 @@
+"""The orders that are due and waiting, with the balances that they touch."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from dcv.money import centavos
+from settlement.ledger import posting
+from settlement.ledger.moves import Slot, net
+from settlement.liquidity.problem import Problem
+from settlement.orders import legs
+from settlement.prices.valuation import Valuer
+from settlement.securities.models import Security
+
+
+def hundredths(amount: Decimal) -> int:
+    return int(amount * 100)
+
+
+def pesos(amount: int) -> Decimal:
+    return Decimal(amount).scaleb(-2)
+
+
+class Backlog:
+    """An order goes by its place in `rows`."""
+
+    def __init__(self, day: date) -> None:
+        self.day, self.rows = day, legs.due_rows(day)
+        self.moves = [legs.moves(row) for row in self.rows]
+        self.balances = posting.balances({slot for moves in self.moves for move in moves for slot in move[:2]})
+
+    @cached_property
+    def _worth(self) -> dict[int, Decimal]:
+        """Of one unit of nominal, for the issues that move without cash. Without a price, it counts at par."""
+        valuer, free = Valuer(self.day), {row.security_id for row in self.rows if not row.amount}
+        return {
+            security.pk: (valuer.price(security) or Decimal(100)) / 100 * (valuer.unit(security) or 1)
+            for security in Security.objects.filter(pk__in=free)
+        }
+
+    def value(self, row: Any) -> Decimal:
+        """Its cash, or else the market value of the securities that it delivers."""
+        return row.amount or centavos(row.nominal * self._worth[row.security_id])
+
+    def problem(self, values: Mapping[int, int] | None = None, *, unlimited: Slot | None = None) -> Problem:
+        """By default each order is worth its value. One balance may be taken as never running out."""
+        numbers = {slot: n for n, slot in enumerate(self.balances) if not slot.is_source and slot != unlimited}
+        changes = {
+            place: [
+                (numbers[slot], hundredths(change)) for slot, change in net(moves).items() if change and slot in numbers
+            ]
+            for place, moves in enumerate(self.moves)
+        }
+        values = values or {place: hundredths(self.value(row)) for place, row in enumerate(self.rows)}
+        return Problem(values, changes, {number: hundredths(self.balances[slot]) for slot, number in numbers.items()})

@@ -1,0 +1,196 @@
+"""Who waits on whom, each bank's queue, and the runs of liquidity saving."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.http import JsonResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from dcv.access import HOLDERS, OVERSEERS, Kind, Role, readers, who
+from dcv.actions.base import Action
+from dcv.fields import Choice, Code, Count, Date, Moment, Money, Number, Status, Text
+from dcv.portal.filters import Filters, on_date
+from dcv.portal.home import Panel
+from dcv.portal.listing import Column, Listing, register
+from dcv.refusals import Refusal
+from depositors.entities.models import Entity
+from settlement.day import state
+from settlement.ledger.pages import BOOK_READERS
+from settlement.liquidity import picture, waits
+from settlement.liquidity.backlog import Backlog
+from settlement.liquidity.models import Occasion, Saving, SavingStatus
+from settlement.liquidity.picture import Link
+from settlement.liquidity.waits import Funding, Tally, Wait
+from settlement.orders import queries
+from settlement.orders.models import OrderStatus
+from settlement.orders.sight import undisclosed
+
+LINKS_SHOWN = 50
+
+
+class QueueFilters(Filters):
+    waiting = django_filters.BooleanFilter(label=_("Has orders waiting"), method="by_waiting")
+
+    def by_waiting(self, entities: QuerySet[Entity], name: str, value: bool) -> QuerySet[Entity]:
+        due = queries.visible(self.actor).filter(status=OrderStatus.ACCEPTED, date__lte=state.business_date())
+        parties = due.values("deliverer").union(due.values("receiver"))
+        return (entities.filter if value else entities.exclude)(pk__in=parties)
+
+
+@register
+class Queues(Listing):
+    name = "queues"
+    title = _("Who waits on whom")
+    singular = _("Queue")
+    icon = "route"
+    who = BOOK_READERS
+    model = Entity
+    filters = QueueFilters
+    search = ("code", "name")
+    order = ("code",)
+    live = True
+    empty = _("No order is waiting.")
+    actions = ("queue.optimise",)
+    template = "settlement/queue.html"
+    preface = "settlement/waits.html"
+    columns = (
+        Column("entity", Code(_("Entity")), "code", sort="code"),
+        Column("name", Text(_("Name")), wrap=True),
+        Column("holding_up", Count(_("Orders that it holds up")), "held.orders"),
+        Column("holding_up_value", Money(_("Their value")), "held.value"),
+        Column("awaiting", Count(_("Orders that wait for others")), "awaited.orders"),
+        Column("awaiting_value", Money(_("Their value")), "awaited.value"),
+    )
+
+    @cached_property
+    def backlog(self) -> Backlog:
+        return Backlog(state.business_date())
+
+    @cached_property
+    def waits(self) -> list[Wait]:
+        """A depositor sees only its own, and a user only those on the accounts granted."""
+        found, me = list(waits.waits(self.backlog)), self.actor.entity_id
+        if self.actor.oversees:
+            return found
+        granted = set(queries.visible(self.actor).filter(status=OrderStatus.ACCEPTED).values_list("pk", flat=True))
+        return [wait for wait in found if me in (wait.waiter, wait.holder) and wait.order in granted]
+
+    def rows(self) -> QuerySet[Entity]:
+        entities = Entity.objects.filter(kind__in=HOLDERS, withdrawn_on=None)
+        return entities if self.actor.oversees else entities.filter(pk=self.actor.entity_id)
+
+    def prepare(self, rows: Sequence[Any]) -> None:
+        held, awaited = waits.by_party(self.waits)
+        for row in rows:
+            row.held, row.awaited = Tally.of(held[row.pk]), Tally.of(awaited[row.pk])
+
+    def links_of(self, entity: Entity | None = None) -> list[Link]:
+        codes, groups = dict(Entity.objects.values_list("pk", "code")), defaultdict(list)
+        for wait in self.waits:
+            if entity is None or entity.pk in (wait.waiter, wait.holder):
+                is_hidden = wait.is_blind and not self.actor.oversees
+                waiter, holder = (
+                    undisclosed() if is_hidden and party != self.actor.entity_id else codes[party]
+                    for party in (wait.waiter, wait.holder)
+                )
+                groups[waiter, holder, wait.is_cash].append(wait.value)
+        links = [Link(*key, len(values), sum(values, Decimal(0))) for key, values in groups.items()]
+        return sorted(links, key=lambda link: (-link.value, link))
+
+    def funding(self, entity: Entity) -> Funding | None:
+        is_seen = entity.has_cash_account and self.actor.sees(entity_id=entity.pk)
+        return waits.funding(self.backlog, entity.pk) if is_seen else None
+
+    def entrance(self) -> str:
+        if self.actor.oversees:
+            return f"{super().entrance()}?waiting=true"
+        return reverse("queues-detail", args=[self.actor.entity_code])
+
+    def caption(self, row: Entity) -> str:
+        return row.name
+
+    def preface_context(self) -> dict[str, Any]:
+        return {"picture": picture.draw(self.links_of())}
+
+    def context(self, row: Entity) -> dict[str, Any]:
+        links = self.links_of(row)
+        return {
+            "is_live": True,
+            "funding": self.funding(row),
+            "picture": picture.draw(links, centre=row.code),
+            "waits": links[:LINKS_SHOWN],
+            "has_more": len(links) > LINKS_SHOWN,
+            "minutes": state.parameters().saving_minutes,
+        }
+
+
+class SavingFilters(Filters):
+    occasion = django_filters.ChoiceFilter(label=_("Occasion"), choices=Occasion.choices)
+    freed = django_filters.BooleanFilter(label=_("Settled something"), method="by_result")
+    today = django_filters.BooleanFilter(label=_("Today"), method="by_today")
+    start = on_date("business_date", "gte", _("From"))
+    end = on_date("business_date", "lte", _("Until"))
+
+    def by_result(self, savings: QuerySet[Saving], name: str, value: bool) -> QuerySet[Saving]:
+        return (savings.filter if value else savings.exclude)(value__gt=0)
+
+    def by_today(self, savings: QuerySet[Saving], name: str, value: bool) -> QuerySet[Saving]:
+        return (savings.filter if value else savings.exclude)(business_date=state.business_date())
+
+
+@register
+class Savings(Listing):
+    name = "savings"
+    title = _("Liquidity saving")
+    singular = _("Liquidity saving run")
+    icon = "arrows-shuffle"
+    who = readers(*OVERSEERS)
+    model = Saving
+    filters = SavingFilters
+    live = True
+    empty = _("It has not run yet. It runs by timer and before the close, whenever orders are waiting.")
+    actions = ("queue.optimise",)
+    template = "settlement/saving.html"
+    columns = (
+        Column("number", Number(_("No.")), "id", sort="id"),
+        Column("business_date", Date(_("Business date")), page=False),
+        Column("asked_at", Moment(_("Started")), sort="id"),
+        Column("ended_at", Moment(_("Ended at")), page=False),
+        Column("occasion", Choice(_("Occasion"), Occasion)),
+        Column("waiting", Count(_("Orders waiting"))),
+        Column("waiting_value", Money(_("Value waiting")), page=False),
+        Column("settled", Count(_("Orders settled")), lambda row: row.ended_at and len(row.orders)),
+        Column("value", Money(_("Value settled")), sort="value"),
+        Column("bound", Money(_("The most that was possible")), page=False),
+        Column("paid", Money(_("Cash paid")), page=False),
+        Column("cash_used", Money(_("Cash that it took"))),
+        Column("milliseconds", Count(_("Milliseconds")), page=False),
+        Column("status", Status(_("Status"), SavingStatus)),
+    )
+
+    def rows(self) -> QuerySet[Saving]:
+        return Saving.objects.all()
+
+    def context(self, row: Saving) -> dict[str, Any]:
+        # Rounded down, so that 100 is shown only for the best.
+        share = min(100, (row.value or 0) * 1000 // row.bound / 10) if row.bound else None
+        return {
+            "is_live": not row.ended_at,
+            "share": share and Decimal(share),
+            "seconds": Decimal(row.milliseconds or 0) / 1000,
+        }
+
+
+TODAY = Panel(
+    who([Kind.OPERATOR], [Role.MAKER, Role.CHECKER]),
+    _("Freed by liquidity saving today"),
+    "savings",
+    "today=true&freed=true",
+    most=3,
+)
