@@ -53,7 +53,14 @@ def _measure(options: argparse.Namespace, running: list[Any]) -> dict[str, Any]:
         tokens.write_text(json.dumps(rig.market.tokens))
     rig.market.tokens = json.loads(tokens.read_text())
     server = {name: db.rows(f"SHOW {name}")[0][0] for name in ("server_version", "fsync", "synchronous_commit")}
-    results = {"machine": {"cores": os.cpu_count(), "system": platform.platform(), "python": platform.python_version(), **server}}
+    results = {
+        "machine": {
+            "cores": os.cpu_count(),
+            "system": platform.platform(),
+            "python": platform.python_version(),
+            **server,
+        }
+    }
     for name in options.names or MODULES:
         print(f"Running {name} ...", file=sys.stderr)
         rig.peaks.clear()
@@ -61,7 +68,9 @@ def _measure(options: argparse.Namespace, running: list[Any]) -> dict[str, Any]:
         # A run whose books do not verify raises, and reports nothing.
         results[name] = found | {"peak_mb": dict(rig.peaks)}
         if not options.json:
-            print(yaml.safe_dump({name: results[name]}, sort_keys=False, default_flow_style=None, width=200), flush=True)
+            print(
+                yaml.safe_dump({name: results[name]}, sort_keys=False, default_flow_style=None, width=200), flush=True
+            )
     return results
 
 

@@ -54,17 +54,27 @@ def _margin(rig: Rig, count: int) -> float:
 def _coupon(rig: Rig, count: int) -> float:
     """From the open, which fixes the entitlements, until it is paid."""
     with rig.fresh() as market:
-        market.register_issue("CUPON", coupon=7, issued=TOMORROW.replace(year=2020), matures=TOMORROW.replace(year=2034))
+        market.register_issue(
+            "CUPON", coupon=7, issued=TOMORROW.replace(year=2020), matures=TOMORROW.replace(year=2034)
+        )
         market.open_client(market.banks[0], "MODELO", withholding=4)
         model, banks = Account.objects.get(kind=AccountKind.CLIENT), Account.objects.filter(code__in=market.banks)
-        row = {field.attname: getattr(model, field.attname) for field in Account._meta.concrete_fields if field.name != "id"}
-        owners = market.dice.choices(list(banks.order_by("code")), [1 / n for n in range(1, len(market.banks) + 1)], k=count)
+        row = {
+            field.attname: getattr(model, field.attname)
+            for field in Account._meta.concrete_fields
+            if field.name != "id"
+        }
+        owners = market.dice.choices(
+            list(banks.order_by("code")), [1 / n for n in range(1, len(market.banks) + 1)], k=count
+        )
         rows = [
             row | {"entity_id": bank.entity_id, "code": f"{bank.code}/C{n}", "document_number": str(10**9 + n)}
             for n, bank in enumerate(owners)
         ]
         db.copy(Account, rows)
-        market.endow({"MHCP": PLENTY}, {(each["code"], "CUPON"): LOT // 100 * market.dice.randint(1, 99) for each in rows})
+        market.endow(
+            {"MHCP": PLENTY}, {(each["code"], "CUPON"): LOT // 100 * market.dice.randint(1, 99) for each in rows}
+        )
         day = market.close()
         db.run("ANALYZE")
         started = time.monotonic()

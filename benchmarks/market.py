@@ -91,7 +91,9 @@ class Market(Stage):
             posting.post(drafts[start : start + 5000])
 
     def endow_all(self, *, cash: int = PLENTY, nominal: int = PLENTY) -> None:
-        self.endow(dict.fromkeys(self.banks, cash), {(bank, code): nominal for bank in self.banks for code in self.prices})
+        self.endow(
+            dict.fromkeys(self.banks, cash), {(bank, code): nominal for bank in self.banks for code in self.prices}
+        )
 
     def trade(self, **terms: Any) -> Trade:
         """Of 1 to 100 lots, and typically 3."""

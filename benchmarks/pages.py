@@ -1,5 +1,6 @@
 """Every list, detail and home page, with a million orders and their trail behind it."""
 
+import json
 import sys
 import time
 from collections import defaultdict
@@ -105,15 +106,23 @@ def _time(rig: Rig) -> dict[str, list[float]]:
 
 def pages(rig: Rig) -> dict[str, Any]:
     """In a home that is kept, the orders are loaded only once."""
+    noted = settings.HOME.path / "first-day-queries.json"
     if db.rows("SELECT FROM pg_database WHERE datname = 'pages'"):
-        rig.use_copy_of("pages")
-        at_first = {}
+        rig.administer("DROP DATABASE dcv WITH (FORCE)", "ALTER DATABASE pages RENAME TO dcv")
+        at_first = json.loads(noted.read_text())
     else:
         with rig.fresh():
-            at_first = _load(rig)
+            noted.write_text(json.dumps(at_first := _load(rig)))
         # The rig has just done what each close asked for.
         Verification.objects.filter(status=Verdict.WAITING).update(status=Verdict.INTACT)
         db.run("VACUUM ANALYZE")
+    try:
+        return _measure(rig, at_first)
+    finally:
+        rig.administer("ALTER DATABASE dcv RENAME TO pages", "CREATE DATABASE dcv")
+
+
+def _measure(rig: Rig, at_first: dict[str, int]) -> dict[str, Any]:
     set_clock(state.business_date())
     with rig.running():
         wait_until(outbox_is_idle, pause=1)
@@ -127,5 +136,7 @@ def pages(rig: Rig) -> dict[str, Any]:
         "p95_ms": round(percentile([each for times in seconds.values() for each in times], 95) * 1000),
         "slowest_p95_ms": {name: p95[name] for place, name in enumerate(slowest) if place < 5 or p95[name] >= REACH_MS},
         "most_queries": max(queries.values()),
-        "most_queries_added_since_first_day": max((queries[name] - count for name, count in at_first.items()), default=None),
+        "most_queries_added_since_first_day": max(
+            (queries[name] - count for name, count in at_first.items()), default=None
+        ),
     }

@@ -123,7 +123,9 @@ class Rig:
             self.port, stop = listener.getsockname()[1], threading.Event()
             for name in (probes := ("claims", "sessions")):
                 celery.call(name)
-            wait_until(lambda: all((counters.run(lambda r: r.hmget(metrics.FINISHED, probes)) or [[None]])[0]), patience=120)
+            wait_until(
+                lambda: all((counters.run(lambda r: r.hmget(metrics.FINISHED, probes)) or [[None]])[0]), patience=120
+            )
             watcher = threading.Thread(target=self._watch, args=(children, stop))
             watcher.start()
             try:

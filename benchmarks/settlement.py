@@ -16,8 +16,8 @@ from dcv.runtime import servers
 from settlement.orders.models import Order, OrderStatus
 
 ORDERS, STUCK = 20_000, 50_000
-CLIENTS, BATCH = 2, 500
-RATE, SECONDS = 20, 20
+CLIENTS, BATCH = 2, 1000
+RATE, SECONDS, WARM_UP = 20, 20, 40
 
 
 def _pgbench(rig: Rig) -> float:
@@ -95,7 +95,7 @@ def _latencies(rig: Rig, *, stuck: int = 0) -> list[float]:
     with rig.fresh() as market:
         market.endow_all()
         _stick(rig, stuck)
-        trades = [market.trade() for _ in range(rig.size(RATE * SECONDS))]
+        trades = [market.trade() for _ in range(WARM_UP + rig.size(RATE * SECONDS))]
         db.run("ANALYZE")
         with rig.running(), ThreadPoolExecutor(8) as pool:
             client, started = rig.client("MEC"), time.monotonic() + 0.1
@@ -113,10 +113,10 @@ def _latencies(rig: Rig, *, stuck: int = 0) -> list[float]:
                 taken.update({key: time.monotonic() - due[key] for (key,) in db.rows(query, [db.array(awaited)])})
                 return len(taken) == len(trades) or any(each.done() and each.exception() for each in sent)
 
-            wait_until(have_all_settled, pause=0.005)
+            wait_until(have_all_settled, pause=0.01)
             for each in sent:
                 each.result()
-    return list(taken.values())
+    return [taken[trade["reference"]] for trade in trades[WARM_UP:]]
 
 
 def _in_milliseconds(seconds: list[float]) -> dict[str, int]:

@@ -1,5 +1,8 @@
 """Celery is the alarm clock. What is due is rows, so a task may be lost or run twice and a sweep finds the work."""
 
+import threading
+from functools import lru_cache
+from typing import Any
 from django.db import close_old_connections
 from collections.abc import Sequence
 from celery import signals
@@ -57,10 +60,16 @@ def wake(name: str) -> None:
         transaction.on_commit(partial(call, name), robust=True)
 
 
+@lru_cache(maxsize=16)
+def _producer(process: int, thread: int) -> Any:
+    """Each thread keeps its connection, since making one takes longer than accepting an order."""
+    return app.amqp.Producer(app.connection_for_write(transport_options={"max_retries": 0}))
+
+
 def call(name: str) -> None:
     """At once, and in one attempt, so that the caller is not kept waiting for a broker that is down."""
     try:
-        with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
-            work.apply_async([name], retry=False, connection=connection)
+        work.apply_async([name], retry=False, producer=_producer(os.getpid(), threading.get_ident()))
     except (OperationalError, RedisError) as error:
+        _producer.cache_clear()
         logger.warning("Redis did not take the call for %s; the next sweep will find the work: %s", name, error)

@@ -48,7 +48,11 @@ AT_CLOSE = [
     "compliance.fees.billing.collect",
 ]
 # Also for a day lost to a crisis.
-AFTER_CLOSE = ["compliance.integrity.chain.seal_day", "compliance.integrity.checking.after_close"]
+AFTER_CLOSE = [
+    "settlement.day.totals.keep",
+    "compliance.integrity.chain.seal_day",
+    "compliance.integrity.checking.after_close",
+]
 AT_CLOSURE_DECLARED = [
     "settlement.orders.closing.move_due",
     "settlement.money_market.life.move_due",

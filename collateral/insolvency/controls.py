@@ -1,5 +1,6 @@
 """An insolvency measure stops every order that was not yet accepted (DFV-56 art. 13, paragraph 2)."""
 
+from dcv import db
 from django.db.models import QuerySet
 
 from collateral.insolvency.models import Insolvency, InsolvencyStatus
@@ -9,10 +10,14 @@ from depositors.accounts.models import Account
 from settlement.orders.intake import Desk
 
 
+def _measures() -> QuerySet[Insolvency]:
+    return Insolvency.objects.filter(status=InsolvencyStatus.IN_FORCE).order_by("-notified_at", "-id")
+
+
 def _in_force() -> dict[object, Insolvency]:
     """By document, and by depositor. The earliest on each wins."""
     found: dict[object, Insolvency] = {}
-    for measure in Insolvency.objects.filter(status=InsolvencyStatus.IN_FORCE).order_by("-notified_at", "-id"):
+    for measure in _measures() if db.has_rows(_measures) else ():
         found |= dict.fromkeys(filter(None, (measure.document, measure.entity_id)), measure)
     return found
 

@@ -1,5 +1,6 @@
 """Which orders are margined, and what each side of them needs (DFV-56 art. 26.1)."""
 
+from dcv import db
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -89,7 +90,7 @@ def lines(orders: QuerySet[Order], quotes: Mapping[int, Quote]) -> list[Line]:
 def _both(order: Any, duties: tuple[Duty, Duty], **terms: Any) -> Iterator[Line]:
     sides = ((order.deliverer_id, order.from_account_id), (order.receiver_id, order.to_account_id))
     for (entity, account), duty in zip(sides, duties, strict=True):
-        yield Line(order_id=order.id, entity_id=entity, account_id=account, duty=duty.value, **terms)
+        yield db.build(Line, order_id=order.id, entity_id=entity, account_id=account, duty=duty.value, **terms)
 
 
 def _of_outrights(orders: QuerySet[Order]) -> Iterator[Line]:

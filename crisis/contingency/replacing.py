@@ -1,5 +1,6 @@
 """An order that a contingency cancels is entered again on the same terms, and only once (DFV-56 art. 32A.d.i)."""
 
+from dcv import db
 from copy import copy
 from typing import Any
 
@@ -61,10 +62,14 @@ def create_outstanding() -> None:
         create(order, by=None)
 
 
-def _guarded() -> tuple[list[Order], dict[tuple[int | None, str], Any]]:
+def _created() -> QuerySet[Any]:
     created = Intervention.objects.filter(act=Act.CREATION, original=None, entered__isnull=False)
-    rows = created.values_list("entered__sender_id", "entered__reference", "entered_id")
-    return list(outstanding()), {(sender, reference or ""): number for sender, reference, number in rows}
+    return created.values_list("entered__sender_id", "entered__reference", "entered_id")
+
+
+def _guarded() -> tuple[list[Order], dict[tuple[int | None, str], Any]]:
+    created = {(sender, reference or ""): number for sender, reference, number in db.fixed_rows(_created)}
+    return list(outstanding()) if db.has_rows(outstanding) else [], created
 
 
 def is_no_repeat(order: Order, desk: Desk, sides: tuple[str, str]) -> None:

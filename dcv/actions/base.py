@@ -67,7 +67,7 @@ class Action:
         faults = {readable(key, 40): Phrase("There is no such field.") for key in given if key not in cls.fields}
         for key, item in cls.fields.items():
             try:
-                values[key] = item.read(given.get(key))
+                values[key] = item.read(given.get(key)) if key in given or item.required else item.default
             except Refusal as refusal:
                 faults[key] = refusal.phrase
         if faults:

@@ -37,7 +37,7 @@ class Event(Listed, About):
     # For whom, and the entities that may read the event: those and the actor's.
     entities = ArrayField(models.BigIntegerField())
     readers = ArrayField(models.BigIntegerField())
-    request = models.ForeignKey("dcv.Request", models.PROTECT, null=True, related_name="+")
+    request = models.ForeignKey("dcv.Request", models.PROTECT, null=True, related_name="+", db_index=False)
     data = models.JSONField()
     before = models.JSONField()
     after = models.JSONField()
@@ -49,6 +49,7 @@ class Event(Listed, About):
         indexes = [
             GinIndex(fields=["readers"], name="event_readers"),
             models.Index(fields=["subject_key", "subject_resource"], name="event_subject"),
+            models.Index(fields=["request"], condition=Q(request__isnull=False), name="event_request"),
             models.Index(fields=["at"], name="event_time"),
             models.Index(fields=["user", "-id"], condition=Q(user__isnull=False), name="event_user"),
             models.Index(fields=["-id"], condition=Q(outcome="refused"), name="event_refused"),

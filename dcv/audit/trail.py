@@ -41,18 +41,18 @@ def event(
     refusal: Refusal | None = None,
 ) -> dict[str, Any]:
     """A row for `record`. Without an actor, it is something that the depository did by itself."""
-    own = [actor.entity_id] if actor else []
+    own, concerned = [actor.entity_id] if actor else [], set(entities)
     return {
         "name": name,
-        "outcome": outcome.value,
+        "outcome": str(outcome),
         "actor_entity_id": actor.entity_id if actor else None,
         "user_id": actor.user_id if actor else None,
         "actor_name": actor.name if actor else "",
         "role": str(actor.role if actor else Role.SYSTEM),
         "channel": str(actor.channel if actor else Channel.WORKER),
         "address": actor.address if actor else None,
-        "entities": sorted(set(entities)) or own,
-        "readers": sorted({*entities, *own}),
+        "entities": sorted(concerned) or own,
+        "readers": sorted(concerned.union(own)),
         "request_id": request_id,
         "data": dict(data or {}),
         "before": dict(before or {}),
@@ -65,7 +65,8 @@ def event(
 
 def reserve(count: int) -> list[dict[str, Any]]:
     """Places in the trail, for events that will be recorded later in this transaction."""
-    return [{"id": number, "at": clock.now()} for number in db.reserve_ids(Event, count)]
+    now = clock.now()
+    return [{"id": number, "at": now} for number in db.reserve_ids(Event, count)]
 
 
 def record(events: Sequence[Mapping[str, Any]]) -> None:

@@ -1,8 +1,10 @@
 import django.contrib.postgres.fields
 from django.db import migrations, models
 
+from dcv.migrating import InitialMigration
 
-class Migration(migrations.Migration):
+
+class Migration(InitialMigration):
     initial = True
 
     dependencies = []

@@ -3,8 +3,10 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+from dcv.migrating import InitialMigration
 
-class Migration(migrations.Migration):
+
+class Migration(InitialMigration):
     initial = True
 
     dependencies = [
@@ -109,7 +111,11 @@ class Migration(migrations.Migration):
             model_name="event",
             name="request",
             field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="dcv.request"
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="dcv.request",
             ),
         ),
         migrations.AddIndex(
@@ -172,6 +178,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="event",
             index=models.Index(fields=["subject_key", "subject_resource"], name="event_subject"),
+        ),
+        migrations.AddIndex(
+            model_name="event",
+            index=models.Index(
+                condition=models.Q(("request__isnull", False)), fields=["request"], name="event_request"
+            ),
         ),
         migrations.AddIndex(
             model_name="event",

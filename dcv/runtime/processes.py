@@ -22,7 +22,7 @@ PR_SET_PDEATHSIG = 1
 
 
 class Child:
-    """It has a session of its own, so that Ctrl-C reaches only us and we stop things in order."""
+    """It has a process group of its own, so that Ctrl-C reaches only us and we stop things in order."""
 
     def __init__(
         self, name: str, command: Sequence[str | Path], *, log: Path, stop: int = signal.SIGTERM, **options: Any
@@ -49,7 +49,7 @@ class Child:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
-                start_new_session=True,
+                process_group=0,
                 # Should we be killed outright, the kernel sends the stop signal for us.
                 preexec_fn=(lambda: prctl(PR_SET_PDEATHSIG, int(self.stop))) if prctl else None,
                 **self.options,

@@ -35,7 +35,9 @@ def started(home: Home, listener: socket.socket) -> Iterator[dict[str, Child]]:
         children = {}
         for part, name in parts.NAMES.items():
             command, sockets = parts.command(part, bind=bind), [listener.fileno()] * (part == "web")
-            children[part] = stack.enter_context(Child(name, command, log=logs / f"{part}.log", pass_fds=sockets, **options))
+            children[part] = stack.enter_context(
+                Child(name, command, log=logs / f"{part}.log", pass_fds=sockets, **options)
+            )
         children["web"].wait_until(lambda: _answers(listener))
         yield children
 

@@ -1,5 +1,8 @@
 """Finding the entity that a field names."""
 
+from typing import Any
+from django.db.models import QuerySet
+from dcv import db
 from dcv.access import Kind
 from dcv.refusals import Refusal
 from depositors.entities.models import Entity, EntityStatus
@@ -39,5 +42,9 @@ def agent_named(code: str, *, at: str) -> Entity:
     return agent
 
 
+def _operator() -> QuerySet[Any]:
+    return Entity.objects.filter(kind=Kind.OPERATOR).values_list("pk")
+
+
 def operator_id() -> int:
-    return Entity.objects.values_list("pk", flat=True).get(kind=Kind.OPERATOR)
+    return int(db.fixed_rows(_operator)[0][0])

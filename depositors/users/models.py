@@ -24,6 +24,12 @@ class UserStatus(models.TextChoices):
     LOCKED_OUT = "locked_out", _("Too many failed sign-ins")
 
 
+class UserManager(BaseUserManager["User"]):
+    def get(self, *args: Any, **kwargs: Any) -> "User":
+        """Every request finds its user so, and then needs the entity."""
+        return self.select_related("entity").get(*args, **kwargs)
+
+
 class User(Listed, AbstractBaseUser):
     """One person, in one entity, with one role."""
 
@@ -47,7 +53,7 @@ class User(Listed, AbstractBaseUser):
     invited_at = models.DateTimeField(null=True)
     notices_read_through = models.BigIntegerField(_("Notices read up to"), default=0)
 
-    objects = BaseUserManager()
+    objects = UserManager()
 
     class Meta:
         default_permissions = ()

@@ -1,5 +1,7 @@
 """What becomes of an order, as each of its parties and its sending system may know it."""
 
+from dcv import db
+from settlement.money_market.models import Operation
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,7 +16,12 @@ from settlement.orders.models import Leg, Order, OrderKind
 from settlement.orders.pending import Shortfall
 from settlement.securities.models import Security
 
-RELATED = ("security", "counter_security", "operation", "from_account__entity", "to_account__entity")
+
+def attach(orders: Sequence[Order]) -> None:
+    """What a view reads."""
+    db.attach(orders, ("security", "counter_security"), Security.objects.all())
+    db.attach(orders, ("from_account", "to_account"), Account.objects.select_related("entity"))
+    db.attach(orders, ("operation",), Operation.objects.all())
 
 
 @dataclass(frozen=True)
@@ -98,7 +105,7 @@ class View:
         """Never the other side's client account in a trade, nor a blind counterparty."""
         order = self.order
         account = order.from_account if delivering != self.is_counter else order.to_account
-        is_known = account == self.own or not self.is_party or order.kind == OrderKind.TRANSFER
+        is_known = account is self.own or not self.is_party or order.kind == OrderKind.TRANSFER
         if order.blind and not is_known:
             return None
         return {"Pty1": {"Id": parts.party(account.entity.code), "SfkpgAcct/Id": parts.account_id(account) * is_known}}

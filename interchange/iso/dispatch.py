@@ -45,6 +45,7 @@ OF_ORDERS = (
     events.MOVED,
     SPLIT,
 )
+READ = ("name", "outcome", "subject_key", "entities", "business_date", "data", "request_id")
 DECIDED = (Outcome.CONFIRMED, Outcome.REJECTED, Outcome.WITHDRAWN)
 
 
@@ -55,7 +56,8 @@ class _Round:
         for users in self.users.values():
             users.discard(operator_id())
         numbers = [int(event.subject_key) for event in happened if event.name in OF_ORDERS]
-        self.orders = Order.objects.select_related(*advices.RELATED).in_bulk(numbers)
+        self.orders = Order.objects.in_bulk(numbers)
+        advices.attach(list(self.orders.values()))
         self.lacking = shortfalls([order for order in self.orders.values() if order.status == OrderStatus.ACCEPTED])
         self.annulled = {event.subject_key for event in happened if event.name == "order.annul"}
         decided = [event.request_id for event in happened if event.outcome in DECIDED]
@@ -121,7 +123,7 @@ def _send_block() -> bool:
     blocks = Block.objects.filter(stream=Stream.TRAIL, pk__gt=mark.block).order_by("id")
     if (block := blocks.values_list("id", "records").first()) is None:
         return False
-    messages = _Round(list(Event.objects.filter(pk__in=block[1]).order_by("id"))).messages()
+    messages = _Round(list(Event.objects.filter(pk__in=block[1]).only(*READ).order_by("id"))).messages()
     while some := list(islice(messages, CHUNK)):
         outbox.send(some)
     Dispatch.objects.update(block=block[0])

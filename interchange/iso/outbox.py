@@ -50,7 +50,7 @@ def users_of_flows() -> dict[str, set[int]]:
 
 def draft(entity_id: int, kind: Type, summary: Phrase, content: Mapping[str, Any], **about: Any) -> Message:
     document = xml.write("Document", kind.value, {ROOTS[kind]: content})
-    return Message(entity_id=entity_id, type=kind.value, summary=summary.to_json(), content=document, **about)
+    return db.build(Message, entity_id=entity_id, type=kind.value, summary=summary.to_json(), content=document, **about)
 
 
 def send(messages: Sequence[Message]) -> None:

@@ -1,5 +1,6 @@
 """The pieces that several messages share."""
 
+from contextlib import nullcontext
 from decimal import Decimal
 from typing import Any
 
@@ -36,7 +37,7 @@ def quantity(nominal: Decimal) -> Part:
 
 def words(text: object, longest: int = 210) -> str:
     """Messages are in English, whoever is reading."""
-    with translation.override("en"):
+    with nullcontext() if type(text) is str else translation.override("en"):
         whole = " ".join(str(text).split())
     return whole if len(whole) <= longest else whole[: longest - 3] + "..."
 

@@ -79,7 +79,8 @@ class Statements:
         moment = self.closed_at or clock.now()
         theirs = Order.objects.filter(Q(from_account__in=self.accounts) | Q(to_account__in=self.accounts))
         orders = theirs.filter(Q(ended_at=None) | Q(ended_at__gt=moment), entered_at__lte=moment)
-        for order in orders.select_related(*advices.RELATED).order_by("id"):
+        advices.attach(found_orders := list(orders.order_by("id")))
+        for order in found_orders:
             for view in advices.views(order):
                 found[view.own.pk] += [view] * view.is_party
         return found

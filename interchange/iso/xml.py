@@ -1,5 +1,7 @@
 """Reading XML that nobody vouches for, and writing it from nested dictionaries."""
 
+from functools import cache
+from xml.sax.saxutils import escape
 import re
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date, datetime
@@ -123,28 +125,41 @@ def _text(value: object) -> str:
         return money.plain(value)
     if isinstance(value, datetime):
         return value.isoformat(timespec="seconds")
-    return value.isoformat() if isinstance(value, date) else "".join(c if c.isprintable() else " " for c in str(value))
+    return value.isoformat() if isinstance(value, date) else str(value)
 
 
-def _fill(parent: Element, space: str, content: Mapping[str, Any]) -> None:
+@cache
+def _tags(path: str, depth: int) -> tuple[str, str, str, int]:
+    """What opens it, less the last bracket; what closes it after text, and after elements; and the depth inside."""
+    steps = [("\n" + "  " * level, step) for level, step in enumerate(path.split("/"), depth)]
+    closing = "".join(f"{indent}</{step}>" for indent, step in reversed(steps))
+    return ">".join(f"{indent}<{step}" for indent, step in steps), closing.lstrip(), closing, depth + len(steps)
+
+
+def _fill(out: list[str], content: Mapping[str, Any], depth: int) -> None:
     for path, values in content.items():
-        for value in values if isinstance(values, list) else [values]:
-            if value is None or value == "":
-                continue
-            element = parent
-            for step in path.split("/"):
-                element = etree.SubElement(element, space + step)
-            if isinstance(value, Mapping):
-                _fill(element, space, value)
-            elif isinstance(value, Pesos):
-                element.text = f"{value.amount:.2f}"
-                element.set("Ccy", "COP")
-            else:
-                element.text = _text(value)
+        if values is None:
+            continue
+        opening, after_text, after_elements, inside = _tags(path, depth)
+        for value in values if type(values) is list else (values,):
+            if type(value) is dict:
+                out.append(opening + ">")
+                start = len(out)
+                _fill(out, value, inside)
+                out.append(after_elements if len(out) > start else after_text)
+            elif type(value) is Pesos:
+                out.append(f'{opening} Ccy="COP">{value.amount:.2f}{after_text}')
+            elif value is not None and (text := value if type(value) is str else _text(value)):
+                if not text.isalnum():
+                    text = escape(text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text))
+                out.append(f"{opening}>{text}{after_text}")
 
 
 def write(root: str, kind: str, content: Mapping[str, Any]) -> bytes:
-    """A key may be a path, a list repeats it, and None or an empty text leaves it out."""
-    element = etree.Element(f"{{{NAMESPACE}{kind}}}{root}", nsmap={None: NAMESPACE + kind})
-    _fill(element, f"{{{NAMESPACE}{kind}}}", content)
-    return bytes(etree.tostring(element, encoding="UTF-8", xml_declaration=False, pretty_print=True))
+    """A key may be a path, a list repeats it, and None or an empty text leaves it out.
+
+    It is joined as text, since building a tree for each of an order's six messages took longer than settling it.
+    """
+    out = [f'<{root} xmlns="{NAMESPACE}{kind}">']
+    _fill(out, content, 1)
+    return f"{''.join(out)}\n</{root}>\n".encode()

@@ -33,6 +33,8 @@ class Day(Listed):
     closed_at = models.DateTimeField(_("Closed at"), null=True)
     # It takes every kind of order until then, with its own value date (annex 3).
     extended_until = models.DateTimeField(_("Extended until"), null=True)
+    # By status, the count and the cash of its orders. Kept once it has closed with none of them open.
+    totals = models.JSONField(null=True)
 
     class Meta:
         default_permissions = ()

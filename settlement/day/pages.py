@@ -1,5 +1,6 @@
 """The operator's view of the day, and the calendar, hours and parameters that everyone reads."""
 
+from settlement.day import totals
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -55,12 +56,10 @@ class Days(Listing):
         return Day.objects.all()
 
     def prepare(self, rows: Sequence[Any]) -> None:
-        days = {row.date: row for row in rows}
+        found = totals.of(rows)
         for row in rows:
-            row.counts, row.amounts = dict.fromkeys(OrderStatus.values, 0), dict.fromkeys(OrderStatus.values, ZERO)
-        totals = Order.objects.filter(date__in=days).values_list("date", "status").annotate(Count("id"), Sum("amount"))
-        for day, status, count, amount in totals:
-            days[day].counts[status], days[day].amounts[status] = count, amount
+            both = dict.fromkeys(OrderStatus.values, (0, ZERO)) | found[row.date]
+            row.counts, row.amounts = ({status: pair[side] for status, pair in both.items()} for side in (0, 1))
 
     def context(self, row: Day) -> dict[str, Any]:
         return {

@@ -1,5 +1,8 @@
 """The business date is stored state. Only the open and the close move it."""
 
+from typing import Any
+from django.db.models import QuerySet
+from dcv import db
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
@@ -23,10 +26,14 @@ LATEST = """
 """
 
 
-def calendar() -> Calendar:
+def _closed_days() -> QuerySet[Any]:
     """A day lost to a crisis counts toward no deadline."""
-    lost = Day.objects.filter(status=DayStatus.LOST).values_list("date", flat=True)
-    return Calendar(frozenset(Closure.objects.filter(cancelled=False).values_list("date", flat=True).union(lost)))
+    lost = Day.objects.filter(status=DayStatus.LOST).values_list("date")
+    return Closure.objects.filter(cancelled=False).values_list("date").union(lost)
+
+
+def calendar() -> Calendar:
+    return Calendar(frozenset(day for (day,) in db.fixed_rows(_closed_days)))
 
 
 @dataclass(frozen=True)
@@ -59,9 +66,13 @@ class Timetable:
         return [(str(OrderKind(kind).label), *hours) for kind, hours in self.hours.items()]
 
 
+def _hours() -> QuerySet[Any]:
+    return Hours.objects.order_by("since", "id").values_list("since", "kind", "opens", "closes")
+
+
 def timetable_of(day: date, extended_until: datetime | None = None) -> Timetable:
-    latest = Hours.objects.filter(since__lte=day).order_by("kind", "-since", "-id").distinct("kind")
-    hours = dict.fromkeys(OrderKind.values, USUAL_HOURS) | {h.kind: (h.opens, h.closes) for h in latest}
+    hours = dict.fromkeys(OrderKind.values, USUAL_HOURS)
+    hours |= {kind: (opens, closes) for since, kind, opens, closes in db.fixed_rows(_hours) if since <= day}
     return Timetable(day, hours, extended_until and extended_until.astimezone(clock.BOGOTA))
 
 

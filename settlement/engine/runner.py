@@ -19,7 +19,7 @@ from settlement.ledger.moves import Move, Slot
 from settlement.orders import events, legs
 from settlement.orders.models import OrderStatus
 
-BATCH = 1000
+BATCH = 2000
 # The status is an expression so that the rows are found by their key, and not by reading the whole queue.
 SETTLE = """
     UPDATE settlement_order SET status = 'settled', ended_at = %s

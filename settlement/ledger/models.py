@@ -116,7 +116,8 @@ class Posting(Listed):
 
 class Entry(models.Model):
     posting = models.ForeignKey(Posting, models.PROTECT, related_name="entries")
-    balance = models.ForeignKey(Balance, models.PROTECT, related_name="entries", db_index=False)
+    # The trigger that applies it finds its balance, for a whole batch at once.
+    balance = models.ForeignKey(Balance, models.PROTECT, related_name="entries", db_index=False, db_constraint=False)
     amount = models.DecimalField(max_digits=money.DIGITS, decimal_places=2)
     # Each entry of a balance continues from the one before (art. 4.1.ii).
     balance_after = models.DecimalField(max_digits=money.DIGITS, decimal_places=2)

@@ -65,14 +65,12 @@ def post(drafts: Sequence[Draft], *, together: bool = False) -> list[int]:
     entries = []
     for number, slot, amount in sorted(changes, key=lambda change: change[2] < 0) if together else changes:
         amounts[slot] += amount
-        entries.append(
-            {"posting_id": number, "balance_id": found[slot][0], "amount": amount, "balance_after": amounts[slot]}
-        )
+        entries.append((number, found[slot][0], amount, amounts[slot]))
     if any(amount < 0 and not slot.is_source for slot, amount in amounts.items()):
         raise Refusal("insufficient_balance", "The available balance does not cover it.")
     when = {"at": clock.now(), "business_date": today.booking_date}
     # Entries go first: the database takes no entry for a posting that exists, and no posting without entries.
-    db.copy(Entry, entries)
+    db.copy_values(Entry, ("posting_id", "balance_id", "amount", "balance_after"), entries)
     db.copy(Posting, [{"id": number, **_columns(draft), **when} for number, draft in zip(numbers, drafts, strict=True)])
     notes.note_growth({move.target: amounts[move.target] for draft in drafts for move in draft.moves})
     if any(draft.kind != PostingKind.SETTLEMENT for draft in drafts):
@@ -82,7 +80,7 @@ def post(drafts: Sequence[Draft], *, together: bool = False) -> list[int]:
 
 def _columns(draft: Draft) -> dict[str, object]:
     return {
-        "kind": draft.kind.value,
+        "kind": str(draft.kind),
         "order_id": draft.order_id,
         "request_id": draft.request_id,
         "reverses_id": draft.reverses_id,

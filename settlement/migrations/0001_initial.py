@@ -5,8 +5,10 @@ import django.contrib.postgres.fields
 import django.db.models.deletion
 from django.db import migrations, models
 
+from dcv.migrating import InitialMigration
 
-class Migration(migrations.Migration):
+
+class Migration(InitialMigration):
     initial = True
 
     dependencies = [
@@ -177,6 +179,7 @@ class Migration(migrations.Migration):
                 ("opened_at", models.DateTimeField(null=True, verbose_name="Opened")),
                 ("closed_at", models.DateTimeField(null=True, verbose_name="Closed at")),
                 ("extended_until", models.DateTimeField(null=True, verbose_name="Extended until")),
+                ("totals", models.JSONField(null=True)),
             ],
             options={
                 "default_permissions": (),
@@ -676,6 +679,7 @@ class Migration(migrations.Migration):
                 (
                     "operation",
                     models.ForeignKey(
+                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="orders",
@@ -911,6 +915,7 @@ class Migration(migrations.Migration):
                 (
                     "balance",
                     models.ForeignKey(
+                        db_constraint=False,
                         db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="entries",
@@ -1599,6 +1604,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="order",
             index=models.Index(fields=["reference"], name="order_by_reference"),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(
+                condition=models.Q(("operation__isnull", False)), fields=["operation"], name="order_by_operation"
+            ),
         ),
         migrations.AddIndex(
             model_name="order",

@@ -61,14 +61,15 @@ END $$;
 
 CREATE FUNCTION settlement_require_posting() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-    -- A payment from a cash account to itself has nothing to post.
-    IF NEW.security_id IS NULL AND NEW.payer_id = NEW.payee_id THEN
-        RETURN NEW;
-    END IF;
-    IF (NEW.status = 'settled') <> EXISTS (SELECT FROM settlement_posting WHERE order_id = NEW.id) THEN
+    IF EXISTS (
+        SELECT FROM written LEFT JOIN LATERAL (SELECT id FROM settlement_posting WHERE order_id = written.id LIMIT 1) AS posting
+        ON true WHERE status NOT IN ('unmatched', 'accepted') AND (status = 'settled') = (posting.id IS NULL)
+            -- A payment from a cash account to itself has nothing to post.
+            AND (security_id IS NOT NULL OR payer_id <> payee_id)
+    ) THEN
         RAISE integrity_constraint_violation USING MESSAGE = 'An order is settled if, and only if, it is posted';
     END IF;
-    RETURN NEW;
+    RETURN NULL;
 END $$;
 
 -- Otherwise a temporary table of the same name would stand in for the real one.
@@ -127,8 +128,10 @@ CREATE TRIGGER terms_are_final BEFORE UPDATE ON settlement_order FOR EACH ROW
     ) AND NOT (OLD.blind AND NOT NEW.blind AND to_jsonb(OLD) - 'blind' = to_jsonb(NEW) - 'blind'))
     EXECUTE FUNCTION dcv_forbid();
 
-CREATE TRIGGER settles_by_posting BEFORE INSERT OR UPDATE ON settlement_order FOR EACH ROW
-    WHEN (NEW.status NOT IN ('unmatched', 'accepted')) EXECUTE FUNCTION settlement_require_posting();
+CREATE TRIGGER enters_unsettled AFTER INSERT ON settlement_order REFERENCING NEW TABLE AS written
+    FOR EACH STATEMENT EXECUTE FUNCTION settlement_require_posting();
+CREATE TRIGGER settles_by_posting AFTER UPDATE ON settlement_order REFERENCING NEW TABLE AS written
+    FOR EACH STATEMENT EXECUTE FUNCTION settlement_require_posting();
 
 -- Changing whose an account is would move its securities without a posting.
 CREATE TRIGGER keeps_its_owner BEFORE UPDATE ON depositors_account FOR EACH ROW

@@ -1,5 +1,6 @@
 """The orders of an operation. None of these is saved here."""
 
+from dcv import db
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -28,7 +29,8 @@ def new_operation(
 ) -> Operation:
     """A return agreed for a day without service is entered on the next, at the same amount (art. 22.3 and 23.3)."""
     cash = {"seller_cash_id": seller.entity.cash_holder_id, "buyer_cash_id": buyer.entity.cash_holder_id}
-    return Operation(
+    return db.build(
+        Operation,
         kind=str(kind),
         seller=seller.entity,
         buyer=buyer.entity,
@@ -60,7 +62,8 @@ def _order(operation: Operation, leg: Leg, day: date, *, from_seller: bool, **te
     if leg not in (Leg.FIRST, Leg.RETURN):
         # Whoever sent the operation sent only its two legs. The depository enters the rest.
         sent = {"sender_id": operator_id(), "reference": f"OP-{operation.pk}"}
-    return Order(
+    return db.build(
+        Order,
         operation=operation,
         leg=leg.value,
         blind=operation.blind,

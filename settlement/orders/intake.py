@@ -1,5 +1,6 @@
 """What all orders go through on their way in. One order is a batch of one."""
 
+from django.db.models import QuerySet
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -35,6 +36,10 @@ from settlement.securities.lookup import no_such_security
 from settlement.securities.models import Security
 
 T = TypeVar("T")
+
+
+def _clearing_houses() -> QuerySet[Any]:
+    return Entity.objects.filter(kind=Kind.CLEARING_HOUSE).values_list("pk")
 
 
 class Desk:
@@ -73,7 +78,7 @@ class Desk:
 
     @cached_property
     def clearing_houses(self) -> set[int]:
-        return set(Entity.objects.filter(kind=Kind.CLEARING_HOUSE).values_list("pk", flat=True))
+        return {pk for (pk,) in db.fixed_rows(_clearing_houses)}
 
     def is_cleared(self, order: Order) -> bool:
         """A clearing house has already accepted it, so no sanction or measure stops it (art. 4.9.c, 13, 15 and 29)."""
@@ -180,7 +185,8 @@ class OrderAction(Action):
 
     def between(self, giver: Account, taker: Account, *, on: date | None, **terms: Any) -> Order:
         day = self.desk.due(on or self.desk.today.date)
-        return Order(
+        return db.build(
+            Order,
             kind=self.order_kind().value,
             sender_id=self.sender.entity_id,
             deliverer=giver.entity,

@@ -96,7 +96,9 @@ class Order(Listed):
     reference = models.CharField(_("Reference"))
     request = models.ForeignKey("dcv.Request", models.PROTECT, related_name="+", db_index=False)
     matching_reference = models.CharField(blank=True)
-    operation = models.ForeignKey("settlement.Operation", models.PROTECT, null=True, related_name="orders")
+    operation = models.ForeignKey(
+        "settlement.Operation", models.PROTECT, null=True, related_name="orders", db_index=False
+    )
     leg = models.CharField(choices=Leg, blank=True)
     # The order from which this one was split, to settle in part.
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="parts", db_index=False)
@@ -170,6 +172,7 @@ class Order(Listed):
             models.Index(fields=["date", "status"], name="order_by_date"),
             models.Index(fields=["from_account"], condition=Q(must_be_replaced=True), name="order_to_replace"),
             models.Index(fields=["reference"], name="order_by_reference"),
+            models.Index(fields=["operation"], condition=Q(operation__isnull=False), name="order_by_operation"),
             models.Index(fields=["parent"], condition=Q(parent__isnull=False), name="order_by_parent"),
         ]
 

@@ -17,6 +17,7 @@ def test_accepting_an_order_calls_a_worker_through_redis_once_it_is_committed(co
 
 def test_losing_redis_loses_no_order(committed, monkeypatch, tmp_path, caplog):
     monkeypatch.setitem(celery.app.conf, "broker_write_url", f"redis+socket://{tmp_path}/gone")
+    celery._producer.cache_clear()
     answer = door.submit(actor=committed.machine("MEC"), action="trade.submit", values=trade_terms())
     assert answer.status == "executed"
     assert "the next sweep will find the work" in caplog.text
