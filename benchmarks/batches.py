@@ -73,7 +73,7 @@ def _coupon(rig: Rig, count: int) -> float:
         ]
         db.copy(Account, rows)
         market.endow(
-            {"MHCP": PLENTY}, {(each["code"], "CUPON"): LOT // 100 * market.dice.randint(1, 99) for each in rows}
+            {"MHCP": PLENTY}, {(str(each["code"]), "CUPON"): LOT // 100 * market.dice.randint(1, 99) for each in rows}
         )
         day = market.close()
         db.run("ANALYZE")

@@ -1,4 +1,4 @@
-"""A fictitious market with skewed activity: the nth bank trades, and the nth issue is traded, 1/n as much as the first."""
+"""A fictitious market with skewed activity: the nth bank, and the nth issue, trade 1/n as much as the first."""
 
 import os
 import random
@@ -79,7 +79,7 @@ class Market(Stage):
         """By account and issue. In few postings, since four eyes on each would take minutes."""
         locks.hold(alone=[locks.GATE])
         entities = dict(Entity.objects.values_list("code", "pk"))
-        accounts = {code: pair for code, *pair in Account.objects.values_list("code", "entity", "pk")}
+        accounts = {code: (entity, pk) for code, entity, pk in Account.objects.values_list("code", "entity", "pk")}
         issues = {security.code: (security.pk, source_of(security)) for security in Security.objects.all()}
         outside = Slot(entities[OPERATOR], bucket=Bucket.EXTERNAL.value)
         moves = [Move(outside, Slot(entities[code]), Decimal(amount)) for code, amount in cash.items() if amount]

@@ -13,7 +13,7 @@ from django.test import Client as InProcess
 from django.test.utils import CaptureQueriesContext
 
 from benchmarks.market import PLENTY, Market, set_clock
-from benchmarks.rig import Client, FaultFound, Rig, outbox_is_idle, percentile, verify_books, wait_until
+from benchmarks.rig import Client, FaultFound, Rig, outbox_is_idle, percentile, wait_until
 from compliance.integrity import chain
 from compliance.integrity.models import Block, Verdict, Verification
 from dcv import celery, db
@@ -39,7 +39,8 @@ def _trade_a_day(market: Market, count: int) -> None:
 
 def _load(rig: Rig) -> dict[str, int]:
     """Day after day through the door and the engine. Returns the queries of each page after the first day."""
-    market, count, queries = rig.market, rig.size(ORDERS) // DAYS, {}
+    market, count = rig.market, rig.size(ORDERS) // DAYS
+    queries: dict[str, int] = {}
     market.endow_all()
     market.must("DCV", "parameters.set", largest_order=5 * PLENTY)
     for day in range(DAYS):
@@ -91,7 +92,7 @@ def _queries() -> dict[str, int]:
 
 def _time(rig: Rig) -> dict[str, list[float]]:
     """Over HTTP, one at a time. The first visit, which also compiles the templates, is not counted."""
-    seconds = defaultdict(list)
+    seconds: dict[str, list[float]] = defaultdict(list)
     for username in USERS:
         cookie = _browser(username).cookies[settings.SESSION_COOKIE_NAME]
         client = Client(rig.port, {"Cookie": f"{cookie.key}={cookie.value}"})

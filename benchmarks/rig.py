@@ -48,9 +48,8 @@ def engine_is_idle() -> bool:
 
 def outbox_is_idle() -> bool:
     query = """
-        SELECT (SELECT max(id) FROM dcv_event)
-            = (SELECT highest FROM compliance_block WHERE stream = 'trail' AND id <= (SELECT block FROM interchange_dispatch)
-               ORDER BY id DESC LIMIT 1)
+        SELECT (SELECT max(id) FROM dcv_event) = max(highest) FROM compliance_block
+        WHERE stream = 'trail' AND id <= (SELECT block FROM interchange_dispatch)
     """
     return bool(db.rows(query)[0][0])
 

@@ -1,5 +1,6 @@
 """A throw-away home. It must be entered before Django is set up."""
 
+import logging
 import os
 import tempfile
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from dcv.runtime.processes import interrupt_on_signals
 def home(kept: Path | None = None) -> Iterator[Home]:
     """Whatever the environment names, nothing here touches a real depository."""
     interrupt_on_signals()
+    logging.disable(logging.WARNING)
     for name in [name for name in os.environ if name.startswith("DCV_") or name in ("DATABASE_URL", "REDIS_URL")]:
         del os.environ[name]
     path = kept.resolve() if kept else Path(tempfile.mkdtemp(prefix="dcv-bench-"))

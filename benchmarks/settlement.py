@@ -22,7 +22,7 @@ RATE, SECONDS, WARM_UP = 20, 20, 40
 
 def _pgbench(rig: Rig) -> float:
     """Its default script, at scale 10 so that its four clients seldom wait for one row."""
-    command = [servers.postgres_binaries() / "pgbench", "-h", settings.HOME.postgres_sockets, "-U", "dcv"]
+    command: list[Any] = [servers.postgres_binaries() / "pgbench", "-h", settings.HOME.postgres_sockets, "-U", "dcv"]
     rig.administer("DROP DATABASE IF EXISTS pgbench", "CREATE DATABASE pgbench")
     subprocess.run([*command, "-i", "-s", "10", "pgbench"], check=True, capture_output=True)
     rig.administer("CHECKPOINT")

@@ -1,18 +1,15 @@
 """Celery is the alarm clock. What is due is rows, so a task may be lost or run twice and a sweep finds the work."""
 
-import threading
-from functools import lru_cache
-from typing import Any
-from django.db import close_old_connections
-from collections.abc import Sequence
-from celery import signals
 import logging
 import os
-from functools import partial
+import threading
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
 from django.conf import settings
-from django.db import transaction
+from django.db import close_old_connections, transaction
 from django.utils.module_loading import import_string
 from kombu.exceptions import OperationalError
 from redis import RedisError

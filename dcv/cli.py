@@ -1,6 +1,5 @@
 """The `dcv` command. Django is loaded late, because its settings depend on the home that is chosen here."""
 
-from dcv.runtime import parts, schema
 import argparse
 import os
 import sys
@@ -11,11 +10,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 import django
-from django.core.management import call_command, execute_from_command_line
+from django.core.management import execute_from_command_line
 from django.db import OperationalError, connections
 
 from dcv import hooks
-from dcv.runtime import founding, servers, services
+from dcv.runtime import founding, parts, schema, servers, services
 from dcv.runtime.home import Home, StartError, default_path
 from dcv.runtime.processes import interrupt_on_signals
 

@@ -1,18 +1,15 @@
 """Reading and writing in bulk, for the paths that handle orders by the thousand."""
 
-from collections.abc import Callable
 import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from functools import cache
 from operator import itemgetter
-from typing import TypeVar
-from django.db.models import QuerySet
-from django.db.models.base import ModelState
-from decimal import Decimal
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import connection, models
-from psycopg.types.json import Jsonb
+from django.db.models import QuerySet
+from django.db.models.base import ModelState
 
 M = TypeVar("M", bound=models.Model)
 _NESTED = frozenset((dict, list))
@@ -31,9 +28,7 @@ def _compiled(query: Callable[[], QuerySet[Any]]) -> tuple[str, Any]:
 
 
 def fixed_rows(query: Callable[[], QuerySet[Any]]) -> list[Any]:
-    """Of a function that always makes the same query. It is built once: the ORM takes longer over that than the database
-    takes to answer.
-    """
+    """Of a function that always makes the same query, which is built once: that takes longer than running it."""
     return rows(*_compiled(query))
 
 

@@ -137,7 +137,9 @@ RATE_LIMITS = {
 }
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or f"redis+socket://{HOME.redis_socket}"
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1}
+# A task may be lost, so Redis keeps no copy until it is acknowledged. A worker that could not acknowledge its tasks,
+# while Redis was down, would take no others ever after.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "ack_emulation": False}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True

@@ -1,9 +1,9 @@
 """The web server's entry point."""
 
-from django.urls import get_resolver
 import os
 
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dcv.settings")
 application = get_wsgi_application()

@@ -1,10 +1,10 @@
 from settlement.central_bank.models import Facility
 from settlement.day.models import Closure, Day, Hours, Parameters, Suspension
 from settlement.engine.models import GrownBalance, QueuePlace
-from settlement.liquidity.models import Saving
 from settlement.ledger.models import Balance, Entry, Posting
 from settlement.lending.models import Counterparty, Enrolment, LoanDemand, LoanOffer
 from settlement.links.models import Crossing, Depository
+from settlement.liquidity.models import Saving
 from settlement.money_market.models import Claim, Limit, Operation, OwedCoupon, Proposal
 from settlement.orders.models import Order
 from settlement.payments.models import Entitlement, Payment
@@ -25,8 +25,6 @@ __all__ = [
     "Entry",
     "Facility",
     "GrownBalance",
-    "QueuePlace",
-    "Saving",
     "Hours",
     "IndexValue",
     "Limit",
@@ -40,7 +38,9 @@ __all__ = [
     "Posting",
     "Price",
     "Proposal",
+    "QueuePlace",
     "Run",
+    "Saving",
     "Security",
     "Suspension",
 ]

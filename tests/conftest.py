@@ -1,5 +1,3 @@
-import gc
-
 import pytest
 from django.conf import settings
 from django.core.management import call_command

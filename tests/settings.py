@@ -21,3 +21,4 @@ from dcv.settings import *  # noqa: E402, F403
 
 # The walks make thousands of calls a minute as one user.
 RATE_LIMITS = dict.fromkeys(RATE_LIMITS, 10**9)  # noqa: F405
+LOGGING["loggers"]["dcv.monitoring"]["level"] = "WARNING"  # noqa: F405

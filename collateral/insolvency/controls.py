@@ -1,9 +1,9 @@
 """An insolvency measure stops every order that was not yet accepted (DFV-56 art. 13, paragraph 2)."""
 
-from dcv import db
 from django.db.models import QuerySet
 
 from collateral.insolvency.models import Insolvency, InsolvencyStatus
+from dcv import db
 from dcv.audit.models import Event, Outcome
 from dcv.refusals import Refusal
 from depositors.accounts.models import Account

@@ -1,6 +1,5 @@
 """Which orders are margined, and what each side of them needs (DFV-56 art. 26.1)."""
 
-from dcv import db
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from django.db.models.functions import Coalesce
 
 from collateral.margin import rules
 from collateral.margin.models import Adhesion, Duty, Line, Quote
+from dcv import db
 from dcv.money import ZERO
 from depositors.entities.models import Entity
 from settlement.money_market.models import LIVE, REPOS, DebtStatus, OwedCoupon

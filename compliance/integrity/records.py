@@ -1,15 +1,11 @@
 """A record's digest. The hashing is done here and not in the database, which is what is being doubted."""
 
-from dcv import db
 import hashlib
-import json
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from typing import Any
 
-from django.db import connection
-
 from compliance.integrity.models import Stream
+from dcv import db
 
 FORMAT = 1
 SIZE = hashlib.sha256().digest_size

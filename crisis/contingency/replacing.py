@@ -1,6 +1,5 @@
 """An order that a contingency cancels is entered again on the same terms, and only once (DFV-56 art. 32A.d.i)."""
 
-from dcv import db
 from copy import copy
 from typing import Any
 
@@ -8,7 +7,7 @@ from django.db.models import QuerySet
 
 from crisis.contingency.models import Act, Intervention
 from crisis.contingency.record import intervene
-from dcv import clock
+from dcv import clock, db
 from dcv.actions.base import Action
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal

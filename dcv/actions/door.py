@@ -158,6 +158,9 @@ def _answer_repeats(kind: type[Action], actor: Actor, items: list[_Item]) -> lis
     """Answer the items whose reference was used before, and return the rest."""
     references = [item.call.sender_reference for item in items]
     used = {r.reference: r for r in Request.objects.filter(entity_id=actor.entity_id, reference__in=references)}
+    if used:
+        # A crash may have kept the first commit from the standby. By writing, this one waits until it is there.
+        db.run("SELECT pg_logical_emit_message(true, 'dcv', '')")
     for item in items:
         if (earlier := used.get(item.call.sender_reference)) is None:
             continue

@@ -1,7 +1,5 @@
 """A route for every action and every list."""
 
-from dcv.monitoring import metrics, rates
-from dcv.access import OVERSEERS, readers
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -15,12 +13,13 @@ from ninja.errors import AuthenticationError, HttpError
 from ninja.security import APIKeyCookie, HttpBearer
 
 from dcv import hooks
-from dcv.access import Actor, Channel
+from dcv.access import OVERSEERS, Actor, Channel, readers
 from dcv.actions import door
 from dcv.actions.base import ACTIONS, Action
 from dcv.api import schemas, wire
 from dcv.attachments.pages import serve
 from dcv.audit import trail
+from dcv.monitoring import metrics, rates
 from dcv.phrases import Phrase, readable
 from dcv.portal.listing import LISTINGS, Listing
 from dcv.portal.middleware import client_address

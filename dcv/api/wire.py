@@ -1,6 +1,5 @@
 """JSON in and out: strict bodies, and one shape for every answer."""
 
-from dcv.monitoring import rates
 import json
 from decimal import Decimal
 from typing import Any
@@ -10,6 +9,7 @@ from django.http import HttpRequest, JsonResponse
 
 from dcv.actions.door import LARGEST_BATCH, Answer
 from dcv.actions.models import RequestStatus
+from dcv.monitoring import rates
 from dcv.phrases import readable
 from dcv.portal.middleware import declared_length
 from dcv.refusals import Refusal

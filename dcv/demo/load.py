@@ -9,7 +9,7 @@ from django.test import override_settings
 from dcv import clock
 from dcv.audit.models import Event
 from dcv.calendar import Calendar
-from dcv.demo import interchange
+from dcv.demo import interchange, liquidity
 from dcv.demo.compliance import Compliance
 from dcv.demo.crisis import LOST, Continuity
 from dcv.demo.legal import Legal
@@ -80,4 +80,5 @@ def load(moment: datetime) -> Stage:
         margin.work_waiting()
         compliance.work_waiting()
         interchange.work_waiting(story)
+        liquidity.work_waiting(story)
     return story.stage

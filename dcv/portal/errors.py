@@ -1,6 +1,7 @@
 """Error pages that say what to do, and their JSON twins for the API."""
 
 import sys
+
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render

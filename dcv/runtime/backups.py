@@ -41,7 +41,7 @@ def _running(name: str, *arguments: str, **pipes: Any) -> Iterator[Any]:
     given = connection.get_connection_params()
     # In the environment, where other users cannot read it.
     secret = {"PGPASSWORD": password} if (password := given.pop("password", None)) else {}
-    address = make_conninfo(**{key: value for key, value in given.items() if isinstance(value, str | int)})
+    address = make_conninfo(**{key: str(value) for key, value in given.items() if isinstance(value, str | int)})
     command = [_program(name), "--no-owner", "--no-privileges", "--no-password", f"--dbname={address}", *arguments]
     with tempfile.TemporaryFile() as errors:
         with (

@@ -56,7 +56,7 @@ def postgres(home: Home, *, durable: bool = True) -> Iterator[list[Child]]:
             yield []
             return
         home.postgres_sockets.mkdir(mode=0o700, exist_ok=True)
-        _hand_over(home.postgres_sockets)
+        hand_over(home.postgres_sockets)
         binaries = postgres_binaries()
         data = _cluster(home, binaries, durable=durable)
         command: list[str | Path] = [binaries / "postgres", "-D", data, "-k", home.postgres_sockets]
@@ -142,7 +142,7 @@ def as_postgres_user() -> dict[str, Any]:
     return options
 
 
-def _hand_over(folder: Path) -> None:
+def hand_over(folder: Path) -> None:
     user = as_postgres_user()
     os.chown(folder, user.get("user", -1), user.get("group", -1))
 
@@ -191,7 +191,7 @@ def _cluster(home: Home, binaries: Path, *, durable: bool) -> Path:
     here = _reachable(home.path)
     data = Path(tempfile.mkdtemp(prefix="data-", dir=home.path if here else _root_store()))
     try:
-        _hand_over(data)
+        hand_over(data)
         command: list[str | Path] = [binaries / "initdb", "-D", data, "-U", "dcv", "--auth=trust", "-E", "UTF8"]
         command += ["--locale=C", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
         command += [] if durable else ["--no-sync"]

@@ -1,21 +1,17 @@
 """The web server, the Celery workers and beat, run together on one machine."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 import os
-from typing import Any
-from dcv.runtime import parts
-from dcv.runtime.schema import EMBEDDED_ROLE
 import socket
-import sys
 import time
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from http.client import HTTPConnection
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from dcv.runtime import parts
 from dcv.runtime.home import Home, StartError
 from dcv.runtime.processes import Child
+from dcv.runtime.schema import EMBEDDED_ROLE
 
 
 def listen(host: str, port: int) -> socket.socket:

@@ -1,6 +1,5 @@
 """Making and checking bearer tokens. A secret has 256 random bits, so a fast hash is enough."""
 
-from dcv.monitoring import rates
 import hashlib
 import hmac
 import re
@@ -13,6 +12,7 @@ from dcv import clock
 from dcv.access import Actor, Channel
 from dcv.audit import trail
 from dcv.audit.models import Outcome
+from dcv.monitoring import rates
 from dcv.refusals import Refusal
 from depositors.credentials.models import Credential
 

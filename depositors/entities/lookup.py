@@ -1,7 +1,9 @@
 """Finding the entity that a field names."""
 
 from typing import Any
+
 from django.db.models import QuerySet
+
 from dcv import db
 from dcv.access import Kind
 from dcv.refusals import Refusal

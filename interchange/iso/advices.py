@@ -1,17 +1,17 @@
 """What becomes of an order, as each of its parties and its sending system may know it."""
 
-from dcv import db
-from settlement.money_market.models import Operation
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from dcv import db
 from dcv.phrases import Phrase
 from depositors.accounts.models import Account
 from interchange.iso import codes, outbox, parts
 from interchange.iso.models import Flow, Message, Type
 from interchange.iso.parts import Part, reasons
 from interchange.iso.xml import Pesos
+from settlement.money_market.models import Operation
 from settlement.orders.models import Leg, Order, OrderKind
 from settlement.orders.pending import Shortfall
 from settlement.securities.models import Security

@@ -4,14 +4,13 @@ The chain has the trail's events in the order in which they were committed. One 
 messages and moves the mark, so a crash loses none and repeats none.
 """
 
-from django.db.models import Sum
-from dcv.monitoring.metrics import Gauge
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import islice
 from pathlib import Path
 
 from django.db import transaction
+from django.db.models import Sum
 
 from collateral.margin import calls
 from collateral.margin.models import Call
@@ -21,6 +20,7 @@ from dcv import clock, locks
 from dcv.access import Kind
 from dcv.actions.models import Request
 from dcv.audit.models import Event, Outcome
+from dcv.monitoring.metrics import Gauge
 from dcv.phrases import Phrase
 from depositors.accounts.models import Account
 from depositors.entities.lookup import operator_id

@@ -1,12 +1,12 @@
 """Reading XML that nobody vouches for, and writing it from nested dictionaries."""
 
-from functools import cache
-from xml.sax.saxutils import escape
 import re
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
+from xml.sax.saxutils import escape
 
 from lxml import etree
 

@@ -1,11 +1,10 @@
 """Reading a file against the books, and applying it whole. A small one is done at once, and a large one by a worker."""
 
-from dataclasses import replace
-from dcv.audit.models import Event
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -18,6 +17,7 @@ from dcv.access import Actor
 from dcv.actions.base import Action
 from dcv.actions.decisions import revive
 from dcv.audit import trail
+from dcv.audit.models import Event
 from dcv.phrases import Bilingual, Phrase
 from dcv.refusals import Refusal
 from depositors.notices.models import Topic

@@ -1,11 +1,10 @@
 """The operator's view of the day, and the calendar, hours and parameters that everyone reads."""
 
-from settlement.day import totals
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
@@ -16,9 +15,9 @@ from dcv.fields import Choice, Date, Flag, Moment, Money, Percent, Status, Text,
 from dcv.money import ZERO
 from dcv.portal.filters import Filters, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
-from settlement.day import state
+from settlement.day import state, totals
 from settlement.day.models import Closure, Day, DayStatus, Hours, Parameters
-from settlement.orders.models import Order, OrderKind, OrderStatus
+from settlement.orders.models import OrderKind, OrderStatus
 
 DAYS_AHEAD = 180
 

@@ -1,6 +1,5 @@
 """Closures, hours and limits. A planned change needs five days' notice (DFV-56 art. 10.1.b)."""
 
-from dcv.fields import Count
 from collections.abc import Mapping
 from datetime import timedelta
 from functools import cached_property
@@ -14,7 +13,7 @@ from dcv import clock, hooks
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, created
-from dcv.fields import Choice, Date, Flag, Money, Percent, Text, Time
+from dcv.fields import Choice, Count, Date, Flag, Money, Percent, Text, Time
 from dcv.phrases import Phrase, show_date
 from dcv.refusals import Refusal
 from dcv.subjects import Listed

@@ -1,15 +1,14 @@
 """The business date is stored state. Only the open and the close move it."""
 
-from typing import Any
-from django.db.models import QuerySet
-from dcv import db
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from typing import Any
 
 from django.db import connection
+from django.db.models import QuerySet
 
-from dcv import clock
+from dcv import clock, db
 from dcv.calendar import Calendar
 from dcv.phrases import show_span
 from dcv.refusals import Refusal

@@ -52,7 +52,7 @@ class Queue:
         return not self._ready
 
     def settle(self, *, tries: int, last: Place | None = None) -> Iterator[Place]:
-        """Yields each order as it settles. It stops after `last`, behind which there are orders that it has not seen."""
+        """Yields each order as it settles. It stops after `last`, behind which are orders that it has not seen."""
         balances = self.books.balances
         for _ in range(tries):
             if not self._ready or (last and self._ready[0][0] > last):

@@ -1,17 +1,14 @@
 """The one function that writes to the books, and the reading of balances."""
 
-from settlement.engine import notes
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
-
-from django.db import connection
 
 from dcv import clock, db, hooks
 from dcv.money import ZERO
 from dcv.refusals import Refusal
 from settlement.day import state
+from settlement.engine import notes
 from settlement.ledger.models import IN_SUSPENSION, Balance, Entry, Posting, PostingKind
 from settlement.ledger.moves import Move, Slot
 

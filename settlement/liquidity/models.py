@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -17,7 +19,7 @@ class SavingStatus(models.TextChoices):
     FINISHED = "finished", _("Finished")
 
 
-def _pesos() -> models.DecimalField:
+def _pesos() -> "models.DecimalField[Decimal | None, Decimal | None]":
     return models.DecimalField(max_digits=money.DIGITS, decimal_places=2, null=True)
 
 

@@ -8,17 +8,15 @@ from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
-from django.http import JsonResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import HOLDERS, OVERSEERS, Kind, Role, readers, who
-from dcv.actions.base import Action
 from dcv.fields import Choice, Code, Count, Date, Moment, Money, Number, Status, Text
+from dcv.money import ZERO
 from dcv.portal.filters import Filters, on_date
 from dcv.portal.home import Panel
 from dcv.portal.listing import Column, Listing, register
-from dcv.refusals import Refusal
 from depositors.entities.models import Entity
 from settlement.day import state
 from settlement.ledger.pages import BOOK_READERS
@@ -100,7 +98,7 @@ class Queues(Listing):
                     for party in (wait.waiter, wait.holder)
                 )
                 groups[waiter, holder, wait.is_cash].append(wait.value)
-        links = [Link(*key, len(values), sum(values, Decimal(0))) for key, values in groups.items()]
+        links = [Link(*key, len(values), sum(values, ZERO)) for key, values in groups.items()]
         return sorted(links, key=lambda link: (-link.value, link))
 
     def funding(self, entity: Entity) -> Funding | None:
@@ -179,10 +177,10 @@ class Savings(Listing):
 
     def context(self, row: Saving) -> dict[str, Any]:
         # Rounded down, so that 100 is shown only for the best.
-        share = min(100, (row.value or 0) * 1000 // row.bound / 10) if row.bound else None
+        share = min(Decimal(100), (row.value or ZERO) * 1000 // row.bound / 10) if row.bound else None
         return {
             "is_live": not row.ended_at,
-            "share": share and Decimal(share),
+            "share": share,
             "seconds": Decimal(row.milliseconds or 0) / 1000,
         }
 

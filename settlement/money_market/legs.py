@@ -1,11 +1,10 @@
 """The orders of an operation. None of these is saved here."""
 
-from dcv import db
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from dcv import clock
+from dcv import clock, db
 from dcv.calendar import Calendar
 from dcv.money import ZERO
 from depositors.accounts.models import Account

@@ -1,12 +1,12 @@
 """What all orders go through on their way in. One order is a batch of one."""
 
-from django.db.models import QuerySet
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext
 
 from dcv import clock, db, hooks

@@ -3,9 +3,9 @@
 from collections import namedtuple
 from collections.abc import Collection
 from datetime import date
-from dcv import db
 from typing import Any
 
+from dcv import db
 from settlement.ledger.moves import Move, Slot
 
 # What `moves` reads, so that the engine can fetch plain rows instead of models.

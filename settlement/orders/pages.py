@@ -1,6 +1,5 @@
 """The lists of orders and of allegements."""
 
-from settlement.liquidity.models import Saving
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -16,6 +15,7 @@ from depositors.accounts.lookup import is_of
 from settlement.central_bank.parts import is_divisible
 from settlement.day import state
 from settlement.ledger.models import Posting
+from settlement.liquidity.models import Saving
 from settlement.money_market.models import Operation, OperationKind
 from settlement.orders import queries
 from settlement.orders.allegements import answer_to, pending_answers

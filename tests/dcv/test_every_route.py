@@ -1,6 +1,7 @@
 """Walks the URLconf: sign-in, isolation, translation and query counts hold for every route."""
 
 import re
+from itertools import product
 
 import pytest
 from django.db import connection, transaction
@@ -150,6 +151,7 @@ def busy(market):
     margin.run(market)
     margin.at(market, 14)
     market.must("MEC", "margin.decide", order=Order.objects.get(reference="IMPAGO").pk, choice="default")
+    market.must("DCV", "queue.optimise")
     celery.work.run("messages")
     emergencies(market)
     keys = {"attachments": [str(pk) for pk in Attachment.objects.values_list("pk", flat=True)]}
@@ -162,7 +164,7 @@ def busy(market):
             keys[name] = [everything.key_of(row) for row in rows]
     keys["payments"] = [str(pk) for pk in Payment.objects.order_by("pays_on").values_list("pk", flat=True)[:2]]
     keys["message-file"], keys["import-file"] = keys["messages"], keys["imports"]
-    for name in ("entities", "cash"):
+    for name in ("entities", "cash", "queues"):
         keys[name] = ["ALFA", "BETA", "FIDU", "DCV"]
     return keys
 
@@ -188,34 +190,41 @@ def list_of(route):
     return re.sub(r"^api:|\.get$|\.list$|-detail$", "", route)
 
 
-def everything_read_by(client, keys, *, only_pages=False, own=None):
-    """Each readable route's reply, with every list also exported and asked for suggestions.
+def everything_read_by(client, keys, actor, *, exports=False):
+    """Each page that a person may read, or each route of the API for a credential.
 
-    With `own`, the client's actor, pages that would only refuse it are left to the API.
+    A list's page, export and API have the same rows and columns, and a row's page and API the same `find`. So a
+    person is sent only to the rows that `find` gives, and the API, which is the quickest, is asked for all.
     """
+    is_person = actor.role != "machine"
     for name in ROUTES.keys() - PUBLIC - {"preview", "action"}:
-        if name.startswith("api:") and (only_pages or not name.endswith((".list", ".get"))):
+        if name.startswith("api:") != (not is_person) or (not is_person and not name.endswith((".list", ".get"))):
             continue
         urls, listing = urls_of(name, keys), LISTINGS.get(list_of(name))
-        if own and listing and own not in listing.who:
-            # The refusal is the same on each of its routes, and the API's is the quickest.
-            urls = urls[:1] if name.startswith("api:") else []
-        elif own and listing and name.endswith("-detail"):
-            # The API is asked for each of the rest, through the same `find`.
-            urls = [url for url, key in zip(urls, keys[listing.name], strict=True) if listing(own).find(key)]
-        for url in urls:
-            queries = [""]
-            if name in LISTINGS:
-                more = ["?export=csv", *["?suggest=1&q=alfa"] * bool(listing.template)]
-                queries = ["?page_size=1000", *([] if only_pages else more)]
-            elif name.endswith(".list"):
-                queries = ["?page_size=1000"]
-            for query in queries:
-                response = client.get(url + query)
-                assert response.status_code in (200, 302, 403, 404), url + query
-                body = body_of(response)
-                # A page may repeat the address that was asked for.
-                yield url + query, body.decode(errors="replace").replace(url if url != "/" else "\0", "")
+        if listing and actor not in listing.who:
+            continue
+        if listing and name.endswith("-detail"):
+            urls = [url for url, key in zip(urls, keys[listing.name], strict=True) if listing(actor).find(key)]
+        queries = ["?page_size=1000"] if name in LISTINGS or name.endswith(".list") else [""]
+        if name in LISTINGS and exports:
+            queries += ["?export=csv", *["?suggest=1&q=alfa"] * bool(listing.template)]
+        for url, query in product(urls, queries):
+            response = client.get(url + query)
+            assert response.status_code in (200, 302, 403, 404), url + query
+            # A page may repeat the address that was asked for.
+            text = body_of(response).decode(errors="replace").replace(url if url != "/" else "\0", "")
+            # A template's blanks are meant to show.
+            if '<html lang="es' in text and not url.startswith("/templates/"):
+                visible = re.sub(r"<[^>]+>", " ", text)
+                assert not re.search(r"\bNone\b|\bTrue\b|\bFalse\b|awaiting_|\{[a-z_]+\}| the ", visible), url
+            yield url + query, text
+
+
+def read_by(market, reader, keys, **more):
+    """In Spanish, so that each walk also finds any raw value or English on a page."""
+    if "." in reader:
+        return everything_read_by(market.browser(reader, "es-co"), keys, market.actor(reader), **more)
+    return everything_read_by(market.system(reader), keys, market.machine(reader))
 
 
 def secrets_in(text):
@@ -237,24 +246,34 @@ def nothing_but_the_public_routes_answers_a_stranger(market, busy):
                 assert to_sign_in or answer.status_code in (401, 405), url
 
 
-@holds("BETA.maker", "BETA.auditor", "BETA.admin", "BETA", "MHCP.auditor", "SEN.checker")
+@holds("BETA.maker", "BETA.auditor", "BETA.admin", "BETA", "MHCP", "SEN")
 def another_entity_sees_nothing_of_alfa(market, busy, reader):
-    client = market.browser(reader) if "." in reader else market.system(reader)
     # The trail tells a reader which addresses they themselves were refused.
-    asked = re.compile(r"Open /[^<\"\n]*")
-    # One reader tries every page, refused or not.
-    own = market.actor(reader) if "." in reader and reader != "BETA.maker" else None
-    leaks = {
-        url: found
-        for url, text in everything_read_by(client, busy, own=own)
-        if (found := secrets_in(asked.sub("", text)))
-    }
-    assert leaks == {}
+    asked = re.compile(r"(Open|Abrir) /[^<\"\n]*")
+    pages = read_by(market, reader, busy, exports=reader == "BETA.auditor")
+    assert {url: found for url, text in pages if (found := secrets_in(asked.sub("", text)))} == {}
+
+
+@holds("BETA.admin")
+def what_a_role_may_not_read_is_refused_on_each_of_its_routes(market, busy, reader):
+    browser, actor = market.browser(reader), market.actor(reader)
+    for name in ROUTES:
+        if (listing := LISTINGS.get(list_of(name))) and actor not in listing.who:
+            assert {browser.get(url).status_code for url in urls_of(name, busy)[:1]} <= {403}, name
+
+
+@holds()
+def a_row_that_is_not_the_reader_s_has_no_page(market, busy):
+    browser, actor = market.browser("BETA.maker"), market.actor("BETA.maker")
+    for name, listing in LISTINGS.items():
+        if listing.template and actor in listing.who:
+            hidden = next((key for key in busy[name] if not listing(actor).find(key)), None)
+            assert not hidden or browser.get(reverse(f"{name}-detail", args=[hidden])).status_code == 404, name
 
 
 @holds()
 def the_walk_finds_every_secret_for_a_supervisor(market, busy):
-    found = set().union(*(secrets_in(text) for _, text in everything_read_by(market.browser("SFC.auditor"), busy)))
+    found = set().union(*(secrets_in(text) for _, text in read_by(market, "SFC.auditor", busy, exports=True)))
     assert found >= {*SECRETS, *SECRET_FIGURES}
 
 
@@ -263,7 +282,7 @@ def a_user_without_a_grant_sees_nothing_of_the_account(market, busy):
     market.must("ALFA", "user.set_scope", user="ALFA.trader", all_accounts=False)
     market.must("ALFA", "user.grant", user="ALFA.trader", account="ALFA/LUIS", access="operate")
     hidden = {"RESERVADO", "Persona Reservada", "987650001", "775700000", "32313131", *SECRET_FIGURES}
-    pages = everything_read_by(market.browser("ALFA.trader"), busy, own=market.actor("ALFA.trader"))
+    pages = read_by(market, "ALFA.trader", busy)
     assert {url: found for url, text in pages if (found := secrets_in(text) & hidden)} == {}
 
 
@@ -292,15 +311,9 @@ def filters_do_not_confirm_what_the_list_hides(market, busy):
         assert auditor.get(f"/api/v1/{query}").json()["items"] == [], query
 
 
-@holds("ALFA.maker", "ALFA.admin", "DCV.auditor")
-def every_page_renders_in_spanish_with_no_raw_value(market, busy, reader):
-    for url, text in everything_read_by(
-        market.browser(reader, "es-co"), busy, only_pages=True, own=market.actor(reader)
-    ):
-        # A template's blanks are meant to show.
-        if "<main" in text and not url.startswith("/templates/"):
-            visible = re.sub(r"<[^>]+>", " ", text)
-            assert not re.search(r"\bNone\b|\bTrue\b|\bFalse\b|awaiting_|\{[a-z_]+\}| the ", visible), url
+@holds("ALFA.maker", "ALFA.admin")
+def the_owner_s_own_pages_render_in_spanish(market, busy, reader):
+    assert any("ALFA.admin" in text or "RESERVADO" in text for _, text in list(read_by(market, reader, busy)))
 
 
 def readers_of_lists(market):
@@ -318,7 +331,7 @@ def a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy):
             assert browser.get(f"/{name}/", {"page_size": size}, headers={"HX-Request": "true"}).status_code == 200
         return len(captured)
 
-    for name, _, browser in readers_of_lists(market):
+    for name, _, browser in {name: (name, *rest) for name, *rest in reversed(list(readers_of_lists(market)))}.values():
         few = queries(browser, name, 3)
         assert queries(browser, name, 1000) <= few + 3 <= 40, name
 

@@ -129,7 +129,8 @@ def test_a_blind_counterparty_shows_nowhere_in_the_whole_life_of_a_loan(market, 
     browser = market.browser(f"{reader}.auditor")
     # Its own authorising of the other is all that may name it.
     own_doing = f"whether {hidden} is authorised"
-    pages = {url: text for url, text in everything_read_by(browser, keys, own=auditor) if "counterparties" not in url}
+    read = everything_read_by(browser, keys, auditor, exports=reader == "GAMA" and mode == "blind")
+    pages = {url: text for url, text in read if "counterparties" not in url}
     is_of_that = re.compile(r"^/(audit|requests)/\d+/")
     pages = {url: text for url, text in pages.items() if not (is_of_that.match(url) and own_doing in text)}
     shown = {url for url, text in pages.items() if hidden in text.replace(own_doing, "")}

@@ -17,7 +17,8 @@ from settlement.liquidity.choosing import choose
 from settlement.liquidity.models import Occasion, Saving
 from settlement.liquidity.problem import Problem
 from settlement.orders.models import Order
-from tests.market import TOMORROW, M, status_of, text_of, trade_terms
+from tests import money_market as mm
+from tests.market import TODAY, TOMORROW, M, status_of, text_of, trade_terms
 from tests.races import race
 
 
@@ -245,3 +246,14 @@ def test_a_bank_sees_only_its_own_waits(market, ring):
     assert text_of(market.browser("DCV.maker").get("/queues/")).count("marker-end") == 3
     market.must("ALFA", "user.set_scope", user="ALFA.trader", all_accounts=False)
     assert liquidity(market, "ALFA.trader").json() == {"entity": "ALFA", "funding": None, "waits": []}
+
+
+def test_a_blind_counterparty_is_not_named_in_the_waits(market):
+    mm.enrol(market, "ALFA", "GAMA")
+    market.must("ALFA", "lending.offer", **mm.OFFER | {"mode": "blind"})
+    loan = mm.borrow(market, mode="blind").operation
+    market.must("DCV", "cash.withdraw", entity="ALFA", amount=market.cash("ALFA"))
+    market.both(loan, "operation.terminate", date=TODAY)
+    [wait] = liquidity(market, "GAMA.maker").json()["waits"]
+    assert (wait["waiter"], wait["holder"]) == ("GAMA", "Undisclosed")
+    assert "ALFA" not in text_of(market.browser("GAMA.maker").get("/queues/GAMA/"))

@@ -1,0 +1,1 @@
+"""Clients trade against the real processes, while those are killed under them."""
