@@ -20,7 +20,7 @@ def icons_in_use() -> set[str]:
         names.update(re.findall(r'{% icon "([\w-]+)"', path.read_text(encoding="utf-8")))
     for path in ROOT.glob("[a-z]*/**/*.py"):
         names.update(
-            re.findall(r'(?:icon = |\("(?:good|waiting|bad|plain)", )"([\w-]+)"', path.read_text(encoding="utf-8"))
+            re.findall(r'(?:icon = |\("(?:good|waiting|bad|plain)", )"([\w-]+)"(?!,)', path.read_text(encoding="utf-8"))
         )
     return names
 

@@ -54,9 +54,7 @@ class Harness:
             "kill PostgreSQL": lambda: kill(*family(self.cluster.primary)),
             "kill Redis": lambda: kill(*family(self.redis)),
             "empty Redis": lambda: counters.run(lambda redis: redis.flushall()),
-            "deliver every task twice": lambda: [
-                celery.call(name) for name in settings.BACKGROUND_WORK for _ in (1, 2)
-            ],
+            "deliver every task twice": lambda: list(map(celery.call, sorted([*settings.BACKGROUND_WORK] * 2))),
         }
 
     def wait(self, is_done: Callable[[], object]) -> None:

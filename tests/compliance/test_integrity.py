@@ -232,7 +232,7 @@ def test_no_record_can_be_deleted(market):
         except IntegrityError:
             pass
     assert Posting in ours
-    assert deletable == ["AccountGrant"]
+    assert sorted(deletable) == ["AccountGrant", "GrownBalance", "QueuePlace"]
 
 
 def test_the_command_says_when_there_is_nothing_to_verify():

@@ -1,5 +1,6 @@
 """Probes, metrics, logs, rate limits, the running role, restarts and backups."""
 
+from settlement.ledger.models import Posting
 import json
 import logging
 import signal
@@ -67,10 +68,10 @@ def test_without_the_database_it_is_not_ready_and_a_system_is_told_to_send_again
 
 def test_the_metrics_tell_the_queue_the_backlogs_and_the_requests_to_an_overseer_alone(market, redis):
     market.trade(), market.waiting_trade()
-    door.submit(actor=market.machine("MEC"), action="trade.submit", values=trade_terms())
     assert market.system("MEC").get("/api/v1/metrics").status_code == 403
     metrics.note_work("settle", has_failed=True)
     supervisor = market.system("SFC")
+    door.submit(actor=market.machine("MEC"), action="trade.submit", values=trade_terms())
 
     def read():
         families = text_string_to_metric_families(text_of(supervisor.get("/api/v1/metrics")))
@@ -186,7 +187,7 @@ def test_a_backup_is_restored_into_a_new_home_and_proved_by_verification(committ
     assert (file.stat().st_mode & 0o777, b"PRIVATE KEY" in file.read_bytes()) == (0o600, False)
     with scratch_home() as home:
         run = dcv("restore", "--home", home.path, file)
-        assert (run.returncode, "Intact: 8 postings" in run.stdout, "1 seals" in run.stdout) == (0, True, True), run
+        assert (run.returncode, f"Intact: {Posting.objects.count()} postings" in run.stdout, "1 seals" in run.stdout) == (0, True, True), run
         assert "2026-03-02" in (home.path / "seals" / "dcv.txt").read_text()
     for step, cause in ((backups.back_up, "exists"), (lambda path: backups.restore(path, []), "not empty")):
         with pytest.raises(StartError, match=cause):
