@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import Sum
 
 from benchmarks.market import LOT
-from benchmarks.rig import Rig, wait_until
+from benchmarks.rig import FaultFound, Rig, wait_until
 from dcv import locks
 from settlement.engine import runner
 from settlement.liquidity.models import Saving
@@ -51,7 +51,9 @@ def _queue(rig: Rig, count: int, seconds: int, cash: int, stock: int) -> dict[st
             wait_until(Saving.objects.exclude(ended_at=None).exists, pause=0.05)
             taken = time.monotonic() - started
         run = Saving.objects.get()
-    value, bound = run.value or Decimal(0), run.bound or Decimal(0)
+    if run.value is None or run.bound is None or run.value > run.bound:
+        raise FaultFound(f"The run settled {run.value}, with a bound of {run.bound}.")
+    value, bound = run.value, run.bound
     return {
         "orders": count,
         "cash_percent": cash / 10,
@@ -64,8 +66,8 @@ def _queue(rig: Rig, count: int, seconds: int, cash: int, stock: int) -> dict[st
     }
 
 
-def _percent(part: Decimal, whole: Decimal) -> float:
-    return int(part * 1000 / whole) / 10 if whole else 100
+def _percent(part: Decimal, whole: Decimal) -> float | None:
+    return int(part * 1000 / whole) / 10 if whole else None
 
 
 def liquidity(rig: Rig) -> dict[str, Any]:

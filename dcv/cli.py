@@ -147,7 +147,10 @@ def _real_home(path: Path | None) -> Home:
 
 @contextmanager
 def _connected() -> Iterator[None]:
-    django.setup()
+    try:
+        django.setup()
+    except ValueError as error:
+        raise StartError(f"DATABASE_URL, or a number among the DCV_ variables, cannot be read: {error}") from None
     try:
         connections["default"].ensure_connection()
     except OperationalError as error:
@@ -204,16 +207,21 @@ def serve(options: argparse.Namespace) -> int:
         with servers.embedded(home) as running:
             with _migrated():
                 hint = "" if founding.is_founded() else "\nIt has no operator yet: run `dcv init`."
-                if os.environ.get("DATABASE_URL"):
-                    _warn_of_owner()
-                else:
+                _check_settings()
+                if not os.environ.get("DATABASE_URL"):
                     schema.grant_embedded()
             message = f"DCV is running at {address}\nCtrl-C stops it. Logs: {home.path / 'logs'}{hint}"
             services.run(home, listener, running, ready=lambda: print(message, flush=True))
 
 
-def _warn_of_owner() -> None:
-    if schema.can_alter_triggers():
+def _check_settings() -> None:
+    """What would otherwise fail only at the first signature, or the first request."""
+    from dcv import signing
+
+    signing.current()
+    if not os.environ.get("REDIS_URL", "redis://").startswith(("redis://", "rediss://", "redis+socket://")):
+        raise StartError("REDIS_URL must start with redis://, rediss:// or redis+socket://.")
+    if os.environ.get("DATABASE_URL") and schema.can_alter_triggers():
         print("dcv: DATABASE_URL's role could alter the triggers. See `dcv migrate --role`.", file=sys.stderr)
 
 
@@ -225,7 +233,7 @@ def run_part(options: argparse.Namespace) -> int:
     with _connected():
         if not schema.is_current():
             raise StartError("The database is not up to date. Run `dcv migrate` with its owner's DATABASE_URL.")
-        _warn_of_owner()
+        _check_settings()
     host = f"[{options.host}]" if ":" in options.host else options.host
     command = parts.command(options.part, bind=f"{host}:{options.port}", processes=options.processes)
     os.execvp(command[0], command)

@@ -183,6 +183,7 @@ PROVIDERS = {
     "founders_links": "depositors.entities.founding.links",
     "verify": "compliance.integrity.command.run",
     "witnessed": "compliance.integrity.witness.lines",
+    "signing_keys": "compliance.integrity.witness.keys",
     "witness": "compliance.integrity.witness.adopt",
     "check_import": "interchange.sheets.command.check",
     "simulated_messages": "interchange.iso.dispatch.follow_simulation",

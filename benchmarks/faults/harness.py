@@ -16,11 +16,12 @@ from django.db import Error, connection
 from benchmarks.faults.clients import Clients
 from benchmarks.faults.cluster import Cluster, family, kill, with_standby
 from benchmarks.market import LOT, START, Market
-from benchmarks.rig import FaultFound, engine_is_idle, outbox_is_idle, verify_books, wait_until
+from benchmarks.rig import FaultFound, outbox_is_idle, verify_books, wait_until
 from dcv import celery, db
 from dcv.monitoring import counters
 from dcv.runtime import schema, services
 from dcv.runtime.processes import Child
+from settlement.orders.pending import due_orders, shortfalls
 
 PATIENCE = 120
 CASH, NOMINAL = 20 * LOT, 40 * LOT
@@ -42,14 +43,18 @@ class Harness:
         self.cluster, self.redis, self.machines, self.clients = cluster, redis, machines, clients
         self.dice = random.Random(clients.seed)
 
-    def faults(self) -> dict[str, Callable[[], object]]:
-        def of(part: str) -> list[Any]:
-            return family(self.dice.choice(self.machines)[part])
+    def faults(self, *, everywhere: bool) -> dict[str, Callable[[], object]]:
+        """A part is killed on one machine, while the others go on, or `everywhere`, so that it must come back."""
+
+        def of(part: str, start: int = 0) -> list[Any]:
+            machines = self.machines if everywhere else [self.dice.choice(self.machines)]
+            return [process for machine in machines for process in family(machine[part])[start:]]
 
         return {
             "kill a books worker, whole": lambda: kill(*of("books")),
-            "kill a books worker's processes": lambda: kill(*of("books")[1:]),
+            "kill a books worker's processes": lambda: kill(*of("books", 1)),
             "kill a background worker": lambda: kill(*of("background")),
+            "kill beat": lambda: kill(*of("beat")),
             "kill a web server": lambda: kill(*of("web")),
             "kill PostgreSQL": lambda: kill(*family(self.cluster.primary)),
             "kill Redis": lambda: kill(*family(self.redis)),
@@ -92,7 +97,9 @@ class Harness:
         longest: dict[str, float] = {}
         self.resumption()
         for left in reversed(range(rounds)):
-            faults = self.faults() | ({} if left else {"fail over to the standby": self.cluster.fail_over})
+            faults = self.faults(everywhere=left % 2 == 0) | (
+                {} if left else {"fail over to the standby": self.cluster.fail_over}
+            )
             self.clients.market.must("DCV", "queue.optimise")
             for name in self.dice.sample(list(faults), len(faults)):
                 time.sleep(self.dice.random())
@@ -138,7 +145,8 @@ def run(running: Sequence[Child], options: Namespace) -> dict[str, Any]:
         with clients.working(expected) as finish:
             resumed = harness.inflict(options.rounds)
             harness.wait(finish)
-        harness.wait(engine_is_idle)
+        # The close would settle it too, and so hide an order that the engine had forgotten.
+        harness.wait(lambda: all(shortfalls(list(due_orders(START))).values()))
         market.must("DCV", "day.close", date=START)
         harness.wait(outbox_is_idle)
         endings = _endings(clients.acknowledged)

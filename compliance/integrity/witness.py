@@ -62,3 +62,8 @@ def adopt(more: list[str]) -> None:
     for line in more:
         if line not in known:
             _append(_path(".txt"), line)
+
+
+def keys() -> set[str]:
+    """The fingerprint of each key that has signed a block."""
+    return set(Block.objects.values_list("key", flat=True).distinct())

@@ -10,12 +10,16 @@ class Formatter(logging.Formatter):
     """A record's `facts` become keys of their own."""
 
     def format(self, record: logging.LogRecord) -> str:
+        message = record.getMessage()
+        # Django names the path of a request that failed, and a path may hold an invitation's secret.
+        if path := getattr(request := getattr(record, "request", None), "path", ""):
+            message = message.replace(path, getattr(getattr(request, "resolver_match", None), "view_name", "?"))
         line = {
             "at": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
             "logger": record.name,
             "process": record.process,
-            "message": record.getMessage(),
+            "message": message,
             **getattr(record, "facts", {}),
         }
         return json.dumps(line | ({"exception": self.formatException(record.exc_info)} if record.exc_info else {}))

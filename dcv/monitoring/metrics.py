@@ -9,11 +9,15 @@ from django.http import HttpResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 
-from dcv import hooks
+from dcv import db, hooks
 from dcv.monitoring import counters
 
 BUCKETS = (0.025, 0.05, 0.1, 0.2, 0.5, 1, 2.5, 10, float("inf"))
 DURATIONS, STATUSES, FINISHED, FAILED = (f"dcv:{name}" for name in ("durations", "statuses", "finished", "failed"))
+REPLICATION = """
+    SELECT current_setting('transaction_read_only')::boolean, current_setting('synchronous_standby_names') <> '',
+        (SELECT count(*) FROM pg_stat_replication)
+"""
 
 
 class Gauge(NamedTuple):
@@ -41,6 +45,9 @@ class _Collector:
     def collect(self) -> Iterator[Metric]:
         for name, meaning, value in (gauge for gauges in hooks.run("GAUGES") for gauge in gauges):
             yield GaugeMetricFamily(f"dcv_{name}", meaning, value)
+        [(_, is_synchronous, standbys)] = db.rows(REPLICATION)
+        yield GaugeMetricFamily("dcv_commits_synchronous", "1 if a commit waits for a standby", is_synchronous)
+        yield GaugeMetricFamily("dcv_standbys", "Servers that follow the primary", standbys)
         counted = counters.run(lambda redis: [redis.hgetall(key) for key in (DURATIONS, STATUSES, FINISHED, FAILED)])
         yield GaugeMetricFamily("dcv_redis_up", "1 if Redis answers", counted is not None)
         if counted:

@@ -18,6 +18,7 @@ from dcv.portal.errors import is_api
 from dcv.portal.middleware import View, client_address
 from dcv.refusals import Refusal
 from dcv.runtime import schema
+from dcv.runtime.home import StartError
 
 logger = logging.getLogger(__name__)
 REQUEST_ID = re.compile(r"[\w-]{8,64}", re.ASCII)
@@ -26,11 +27,16 @@ REQUEST_ID = re.compile(r"[\w-]{8,64}", re.ASCII)
 def _readiness() -> JsonResponse:
     """Without Redis work waits but orders are still taken, so only the database decides."""
     try:
-        [(is_read_only,)] = db.rows("SELECT current_setting('transaction_read_only')::boolean")
-        if not _is_migrated():
+        [(is_read_only, is_synchronous, standbys)] = db.rows(metrics.REPLICATION)
+        if not (is_migrated := _is_migrated()):
             _is_migrated.cache_clear()
-        database = "read_only" if is_read_only else "ok" if _is_migrated() else "not_migrated"
-    except (DatabaseError, InterfaceError):
+        faults = {
+            "read_only": is_read_only,
+            "not_migrated": not is_migrated,
+            "no_standby": is_synchronous and not standbys,
+        }
+        database = next(filter(faults.get, faults), "ok")
+    except (DatabaseError, InterfaceError, StartError):
         database = "down"
     found = {"database": database, "redis": "ok" if counters.run(lambda redis: redis.ping()) else "down"}
     return JsonResponse(found, status=200 if database == "ok" else 503)
@@ -74,6 +80,11 @@ def observe(get_response: View) -> View:
     return middleware
 
 
+def _offers_credential(request: HttpRequest) -> bool:
+    is_checked = is_api(request) and request.path not in ("/api/v1/docs", "/api/v1/openapi.json")
+    return is_checked and request.headers.get("Authorization", "").lower().startswith("bearer ")
+
+
 def limit_rate(get_response: View) -> View:
     """A call with a credential is counted once that is checked."""
 
@@ -81,7 +92,7 @@ def limit_rate(get_response: View) -> View:
         try:
             if actor := getattr(request, "actor", None):
                 rates.count("user", actor.user_id)
-            elif not (is_api(request) and request.headers.get("Authorization", "").lower().startswith("bearer ")):
+            elif not _offers_credential(request):
                 rates.count("stranger", client_address(request))
         except Refusal as refusal:
             if is_api(request):

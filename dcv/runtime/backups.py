@@ -64,6 +64,11 @@ def back_up(path: Path) -> None:
         raise StartError(f"{path} exists. Choose another name.")
     if schema.is_empty():
         raise StartError("The database has no depository.")
+    if hooks.provide("signing_keys") - signing.trusted().keys():
+        raise StartError(
+            f"The books have a key that {settings.HOME.path} does not know, so no restore could be proved. "
+            "Use the depository's own --home and DCV_SIGNING_KEY."
+        )
     manifest = {
         "format": FORMAT,
         "version": version("dcv"),

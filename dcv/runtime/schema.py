@@ -1,7 +1,7 @@
 """Migrating the database, and the role with which the running product uses tables that it does not own."""
 
 from django.core.management import call_command
-from django.db import connection
+from django.db import ProgrammingError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from dcv import db, locks
@@ -26,7 +26,12 @@ GRANTS = """
 
 
 def is_current() -> bool:
-    executor = MigrationExecutor(connection)
+    try:
+        executor = MigrationExecutor(connection)
+    except ProgrammingError:
+        raise StartError(
+            "This role may not use the tables. Run `dcv migrate --role` with it, as their owner."
+        ) from None
     return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 

@@ -22,6 +22,6 @@ def of(days: Collection[Day]) -> dict[date, Totals]:
 
 def keep() -> None:
     """After a close, so that the list of days need not add up every order that there has been."""
-    for day, totals in of(list(Day.objects.filter(totals=None))).items():
+    for day, totals in of(list(Day.objects.filter(totals__isnull=True))).items():
         if totals.keys().isdisjoint(OPEN):
             Day.objects.filter(date=day).update(totals={key: (n, str(cash)) for key, (n, cash) in totals.items()})

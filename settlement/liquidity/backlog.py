@@ -1,6 +1,6 @@
 """The orders that are due and waiting, with the balances that they touch."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -23,26 +23,30 @@ def pesos(amount: int) -> Decimal:
     return Decimal(amount).scaleb(-2)
 
 
+def _is_bought(row: Any) -> bool:
+    return not row.security_id or bool(row.amount and not row.counter_security_id and not row.deliverer_pays)
+
+
 class Backlog:
     """An order goes by its place in `rows`."""
 
-    def __init__(self, day: date) -> None:
-        self.day, self.rows = day, legs.due_rows(day)
+    def __init__(self, day: date, among: Collection[int] | None = None) -> None:
+        self.day, self.rows = day, legs.due_rows(day, among)
         self.moves = [legs.moves(row) for row in self.rows]
         self.balances = posting.balances({slot for moves in self.moves for move in moves for slot in move[:2]})
 
     @cached_property
     def _worth(self) -> dict[int, Decimal]:
-        """Of one unit of nominal, for the issues that move without cash. Without a price, it counts at par."""
-        valuer, free = Valuer(self.day), {row.security_id for row in self.rows if not row.amount}
+        """Of one unit of nominal, for the issues that are not bought with cash. Without a price, it counts at par."""
+        valuer, free = Valuer(self.day), {row.security_id for row in self.rows if not _is_bought(row)}
         return {
             security.pk: (valuer.price(security) or Decimal(100)) / 100 * (valuer.unit(security) or 1)
             for security in Security.objects.filter(pk__in=free)
         }
 
     def value(self, row: Any) -> Decimal:
-        """Its cash, or else the market value of the securities that it delivers."""
-        return row.amount or centavos(row.nominal * self._worth[row.security_id])
+        """Its cash. Where that is no price, the market value of the securities that it delivers, if greater."""
+        return row.amount if _is_bought(row) else max(row.amount, centavos(row.nominal * self._worth[row.security_id]))
 
     def problem(self, values: Mapping[int, int] | None = None, *, unlimited: Slot | None = None) -> Problem:
         """By default each order is worth its value. One balance may be taken as never running out."""

@@ -12,10 +12,8 @@ from settlement.liquidity import search, solver
 from settlement.liquidity.problem import Problem
 from settlement.liquidity.walk import Walk
 
-# Up to this many orders, every set is tried that could be the best, for up to this many steps a second.
-SHORT = 40
-STEPS_A_SECOND = 30_000
-FEWEST_STEPS = 5000
+# Up to this many orders, every set is tried that could be the best, for this part of the time.
+SHORT, EXHAUSTIVE = 40, 0.3
 # The walk's part of the time, and its steps for each order.
 WALK, WALK_STEPS = 0.5, 100
 # It is tried again among this many of the busiest balances, which can make up nearly any sum.
@@ -36,8 +34,7 @@ def choose(problem: Problem, *, seconds: float, near: Collection[int] | None = N
     parts = sorted(problem.reduced().parts(), key=lambda part: len(part.values))
     left = sum(len(part.values) for part in parts)
     for part in parts:
-        share = (until - monotonic()) * len(part.values) / left
-        found = _exactly(part, steps=int(seconds * STEPS_A_SECOND)) or _nearly(part, monotonic() + share, near)
+        found = _of_part(part, (until - monotonic()) * len(part.values) / left, near)
         orders |= found.orders
         bound, left = bound + found.bound, left - len(part.values)
     if not problem.allows(orders):
@@ -45,15 +42,24 @@ def choose(problem: Problem, *, seconds: float, near: Collection[int] | None = N
     return Choice(orders, bound)
 
 
-def _exactly(part: Problem, *, steps: int) -> Choice | None:
-    orders = search.best(part, steps=max(steps, FEWEST_STEPS)) if len(part.values) <= SHORT else None
-    return None if orders is None else Choice(orders, part.value(orders))
+def _of_part(part: Problem, seconds: float, near: Collection[int] | None) -> Choice:
+    until, everything = monotonic() + seconds, part.value(part.values)
+    if part.allows(part.values):
+        return Choice(set(part.values), everything)
+    orders, is_best = set[int](), False
+    if len(part.values) <= SHORT:
+        orders, is_best = search.best(part, until=monotonic() + seconds * EXHAUSTIVE)
+    if is_best:
+        return Choice(orders, part.value(orders))
+    can_relax = max(len(part.values), SHORT) < seconds * RELAXED_A_SECOND
+    start = part.values.keys() if near is None else part.values.keys() & near
+    mended = search.mend(part, start, until=monotonic() + seconds / (20 if can_relax else 1))
+    orders = max(search.mend(part, orders), mended, key=part.value)
+    return _nearly(part, orders, until, near) if can_relax else Choice(orders, everything)
 
 
-def _nearly(part: Problem, until: float, near: Collection[int] | None) -> Choice:
-    seconds, orders = until - monotonic(), search.mend(part, ())
-    if len(part.values) > seconds * RELAXED_A_SECOND:
-        return Choice(orders, part.value(part.values))
+def _nearly(part: Problem, orders: set[int], until: float, near: Collection[int] | None) -> Choice:
+    seconds = max(0, until - monotonic())
     found = _walk(part, seconds * WALK, near)
     orders = max(orders, found.orders, key=part.value)
     for count in BUSIEST:

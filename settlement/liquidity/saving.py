@@ -21,8 +21,9 @@ from settlement.day.models import Day
 from settlement.engine import runner
 from settlement.ledger.moves import needs, net
 from settlement.liquidity.backlog import Backlog, pesos
-from settlement.liquidity.choosing import choose
+from settlement.liquidity.choosing import Choice, choose
 from settlement.liquidity.models import Occasion, Saving
+from settlement.liquidity.problem import Problem
 from settlement.orders.pending import due_orders
 
 ENDED = trail.declare("saving.ended", _("Liquidity saving run {key} ended. Orders settled: {count}"))
@@ -36,6 +37,14 @@ def ask(occasion: Occasion) -> Saving:
     return Saving.objects.create(occasion=occasion, business_date=state.business_date(), asked_at=clock.now())
 
 
+def _choose(problem: Problem, *, seconds: float, near: set[int] | None = None) -> Choice:
+    """Among the first of the orders that are not hopeless."""
+    problem = problem.reduced()
+    places = list(problem.values)
+    orders, bound = choose(problem.only(places[:MOST_ORDERS]), seconds=seconds, near=near)
+    return Choice(orders, problem.value(places) if len(places) > MOST_ORDERS else bound)
+
+
 def perform(saving: Saving) -> int:
     """Returns the orders that it settled. Until its one commit it has changed nothing, so it may be killed."""
     started = monotonic()
@@ -43,8 +52,8 @@ def perform(saving: Saving) -> int:
     backlog = Backlog(saving.business_date)
     problem = backlog.problem()
     saving.waiting, saving.waiting_value = len(backlog.rows), pesos(problem.value(problem.values))
-    choice = choose(problem.only(range(min(saving.waiting, MOST_ORDERS))), seconds=state.parameters().saving_seconds)
-    saving.bound = pesos(choice.bound + problem.value(range(MOST_ORDERS, saving.waiting)))
+    choice = _choose(problem, seconds=state.parameters().saving_seconds)
+    saving.bound = pesos(choice.bound)
     with transaction.atomic():
         locks.hold(shared=[locks.GATE], alone=[locks.ENGINE])
         # The close may have done it meanwhile.
@@ -65,11 +74,12 @@ def _book(saving: Saving, chosen: set[int]) -> None:
     if not chosen or not today.is_open or today.date != saving.business_date:
         return
     runner.settle_all()
-    backlog = Backlog(today.date)
-    problem, places = backlog.problem(), {place for place, row in enumerate(backlog.rows) if row.id in chosen}
+    backlog = Backlog(today.date, chosen)
+    problem, places = backlog.problem(), set(range(len(backlog.rows)))
     if not problem.allows(places):
-        head = problem.only(range(min(len(backlog.rows), MOST_ORDERS)))
-        places = choose(head, seconds=REFIT_SECONDS, near=places).orders
+        backlog = Backlog(today.date)
+        problem, places = backlog.problem(), {place for place, row in enumerate(backlog.rows) if row.id in chosen}
+        places = _choose(problem, seconds=REFIT_SECONDS, near=places).orders
     if not places:
         return
     runner.book([(backlog.rows[place], backlog.moves[place]) for place in sorted(places)], together=True)

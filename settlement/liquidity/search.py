@@ -1,12 +1,20 @@
 """Choosing without a solver, in exact arithmetic: a quick guess for any queue, and the best for a short one."""
 
 from collections.abc import Iterable
+from math import inf
+from time import monotonic
 
 from settlement.liquidity.problem import Problem
 
+# Enough for any eight orders, whatever the time.
+FREE_STEPS = 2**9
 
-def mend(problem: Problem, orders: Iterable[int]) -> set[int]:
-    """Drop orders until nothing is overdrawn, and then take in any that fit, the most valuable first."""
+
+def mend(problem: Problem, orders: Iterable[int], *, until: float = inf) -> set[int]:
+    """Drop orders until nothing is overdrawn, and then take in any that fit, the most valuable first.
+
+    Nothing, if the dropping has not ended in time.
+    """
     chosen, values = set(orders), problem.values
     left = problem.after(chosen)
     overdrawn = {balance for balance, amount in left.items() if amount < 0}
@@ -14,6 +22,8 @@ def mend(problem: Problem, orders: Iterable[int]) -> set[int]:
         short = min(overdrawn)
         takers = [pair for pair in problem.debits[short] if pair[0] in chosen]
         while left[short] < 0:
+            if monotonic() > until:
+                return set()
             takers.remove(taker := min(takers, key=lambda pair: _harm(problem, left, -left[short], *pair)))
             chosen.remove(taker[0])
             for balance, change in problem.changes[taker[0]]:
@@ -41,8 +51,8 @@ def _harm(problem: Problem, left: dict[int, int], missing: int, order: int, take
     return harm / min(taken, missing), -order
 
 
-def best(problem: Problem, *, steps: int) -> set[int] | None:
-    """Of equal sets, the one with the earliest orders. None if that many steps do not find it."""
+def best(problem: Problem, *, until: float) -> tuple[set[int], bool]:
+    """The best that it found, and whether none is better. Of equal sets, that with the earliest orders."""
     orders = sorted(problem.values)
     # What each balance would come to, if every order still undecided that pays into it did, and no other.
     most = dict(problem.balances)
@@ -50,12 +60,13 @@ def best(problem: Problem, *, steps: int) -> set[int] | None:
         for balance, change in changes:
             most[balance] += max(change, 0)
     found: list[int] = []
-    record = -1
+    record, steps, is_cut_short = -1, 0, False
 
     def decide(place: int, taken: list[int], within_reach: int) -> None:
-        nonlocal steps, found, record
-        steps -= 1
-        if within_reach <= record or steps < 0:
+        nonlocal steps, found, record, is_cut_short
+        steps += 1
+        is_cut_short = is_cut_short or (steps > FREE_STEPS and monotonic() > until)
+        if within_reach <= record or is_cut_short:
             return
         if place == len(orders):
             found, record = taken, within_reach
@@ -71,4 +82,4 @@ def best(problem: Problem, *, steps: int) -> set[int] | None:
                     most[balance] += loss
 
     decide(0, [], problem.value(orders))
-    return set(found) if steps >= 0 else None
+    return set(found), not is_cut_short

@@ -80,12 +80,15 @@ def funding(backlog: Backlog, entity_id: int) -> Funding:
     values = {
         place: hundredths(flows.get(place, ZERO)) + first * (place in payments) for place in range(len(backlog.rows))
     }
-    problem = backlog.problem(values, unlimited=cash)
+    problem = backlog.problem(values, unlimited=cash).reduced()
     choice, available = choose(problem, seconds=SECONDS), backlog.balances[cash]
+    is_proven = problem.value(choice.orders) == choice.bound
+    # Unproven, a payment that it did not fit in may still be possible, so the figure errs high by counting it.
+    counted = choice.orders if is_proven else choice.orders | (payments & problem.values.keys())
     return Funding(
         orders=len(payments),
-        beyond_cash=len(payments - choice.orders),
-        least=max(ZERO, -available - sum(flows.get(place, ZERO) for place in choice.orders)),
+        beyond_cash=len(payments - counted),
+        least=max(ZERO, -available - sum(flows.get(place, ZERO) for place in counted)),
         alone=max(ZERO, -available - sum(flows[place] for place in payments)),
-        is_proven=problem.value(choice.orders) == choice.bound,
+        is_proven=is_proven,
     )

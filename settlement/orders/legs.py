@@ -36,11 +36,11 @@ def rows(numbers: Collection[int]) -> list[Any]:
     )
 
 
-def due_rows(day: date) -> list[Any]:
+def due_rows(day: date, among: Collection[int] | None = None) -> list[Any]:
     """In the order of the queue."""
-    return list(
-        map(Row._make, db.rows(f"{SELECT} WHERE status = 'accepted' AND date <= %s ORDER BY priority, turn", [day]))
-    )
+    query = f"{SELECT} WHERE status = 'accepted' AND date <= %s{' AND id = ANY(%s::bigint[])' * (among is not None)}"
+    found = db.rows(f"{query} ORDER BY priority, turn", [day] if among is None else [day, db.array(among)])
+    return list(map(Row._make, found))
 
 
 def moves(order: Any) -> list[Move]:

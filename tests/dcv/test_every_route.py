@@ -273,7 +273,7 @@ def a_row_that_is_not_the_reader_s_has_no_page(market, busy):
 
 @holds()
 def the_walk_finds_every_secret_for_a_supervisor(market, busy):
-    found = set().union(*(secrets_in(text) for _, text in read_by(market, "SFC.auditor", busy, exports=True)))
+    found = set().union(*(secrets_in(text) for _, text in read_by(market, "SFC.auditor", busy)))
     assert found >= {*SECRETS, *SECRET_FIGURES}
 
 

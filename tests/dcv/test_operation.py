@@ -1,8 +1,8 @@
 """Probes, metrics, logs, rate limits, the running role, restarts and backups."""
 
-from settlement.ledger.models import Posting
 import json
 import logging
+import re
 import signal
 import socket
 import subprocess
@@ -25,6 +25,7 @@ from dcv.audit.models import Event
 from dcv.monitoring import counters, logs, metrics, rates
 from dcv.runtime import backups, processes, schema
 from dcv.runtime.home import StartError
+from settlement.ledger.models import Posting
 from tests.command import DCV, dcv, environment, scratch_home
 from tests.market import post_json, text_of, trade_terms
 
@@ -100,6 +101,13 @@ def test_a_request_is_logged_as_json_with_its_route_and_never_its_address(market
     assert (json.loads(line)["actor"][:5], "ANA" in line, answer["X-Request-ID"]) == ("ALFA:", False, "proxy-0001")
 
 
+def test_a_request_that_fails_is_logged_without_its_path(market, monkeypatch, caplog):
+    monkeypatch.setattr("depositors.users.models.UserManager.get", lambda *_, **__: 1 / 0)
+    assert Client(raise_request_exception=False).get("/sign-in/password/MQ/secreto-123/").status_code == 500
+    [line] = [logs.Formatter().format(record) for record in caplog.records if record.name == "django.request"]
+    assert ("set-password" in line, "ZeroDivisionError" in line, "secreto-123" in line) == (True, True, False)
+
+
 def test_each_caller_has_its_own_rate_limit_which_is_off_without_redis(market, redis, settings, tmp_path):
     settings.RATE_LIMITS = dict.fromkeys(settings.RATE_LIMITS, 2)
     impostor, person = Client(headers={"Authorization": "Bearer dcv_nada"}), market.browser("ALFA.maker")
@@ -116,6 +124,7 @@ def test_each_caller_has_its_own_rate_limit_which_is_off_without_redis(market, r
     assert Event.objects.filter(name="credential.used").count() == 2
     assert post_json(market.system("MEC"), "actions/trade.submit", trade_terms()).json()["code"] == "too_many"
     assert [Client().get(path).status_code for path in ("/sign-in/", "/health/")] == [429, 200]
+    assert impostor.get("/api/v1/openapi.json").status_code == 429
     lose_redis(settings, tmp_path)
     assert person.get("/status/").status_code == 200
 
@@ -186,8 +195,10 @@ def test_a_backup_is_restored_into_a_new_home_and_proved_by_verification(committ
     assert dcv("backup", "--home", product.HOME.path, file, **live).returncode == 0
     assert (file.stat().st_mode & 0o777, b"PRIVATE KEY" in file.read_bytes()) == (0o600, False)
     with scratch_home() as home:
+        assert "does not know" in dcv("backup", "--home", home.path, tmp_path / "other.zip", **live).stderr
         run = dcv("restore", "--home", home.path, file)
-        assert (run.returncode, f"Intact: {Posting.objects.count()} postings" in run.stdout, "1 seals" in run.stdout) == (0, True, True), run
+        assert run.returncode == 0, run
+        assert re.search(rf"Intact: {Posting.objects.count()} postings, .* and 1 seals", run.stdout)
         assert "2026-03-02" in (home.path / "seals" / "dcv.txt").read_text()
     for step, cause in ((backups.back_up, "exists"), (lambda path: backups.restore(path, []), "not empty")):
         with pytest.raises(StartError, match=cause):

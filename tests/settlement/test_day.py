@@ -116,3 +116,12 @@ def test_after_the_close_the_home_page_shows_what_failed_and_the_agent_is_told(m
     market.close()
     assert "Failed at today" in text_of(market.browser("FIDU.maker").get("/"))
     assert "FIDU lacked the cash" in notices_of("BETA")[0]
+
+
+def test_a_closed_day_keeps_its_totals_and_the_list_shows_them_beside_today_s(market):
+    market.trade(), market.waiting_trade()
+    market.advance(TOMORROW)
+    market.trade(amount=M)
+    assert Day.objects.get(date=TODAY).totals == {"settled": [1, "99000000.00"], "failed": [1, "600000000.00"]}
+    days = market.browser("DCV.maker").get("/api/v1/days").json()["items"]
+    assert [(day["settled_amount"], day["failed"]) for day in days[:2]] == [("1000000.00", 0), ("99000000.00", 1)]

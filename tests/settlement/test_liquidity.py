@@ -12,7 +12,7 @@ from dcv.actions import door
 from settlement.day import suspension
 from settlement.engine import runner
 from settlement.ledger.models import Entry
-from settlement.liquidity import choosing, saving, search, solver
+from settlement.liquidity import choosing, saving, search, solver, waits
 from settlement.liquidity.choosing import choose
 from settlement.liquidity.models import Occasion, Saving
 from settlement.liquidity.problem import Problem
@@ -81,7 +81,7 @@ def test_a_proposal_of_the_solver_that_overdraws_is_not_taken(monkeypatch):
 
 def test_of_equal_sets_the_older_orders_are_chosen():
     problem = queue_of([(0, 1, 1, 5), (1, 0, 1, 5), (1, 0, 1, 5)], [0, 0], [9, 9])
-    assert search.best(problem, steps=100) == {0, 1}
+    assert search.best(problem, until=0) == ({0, 1}, True)
 
 
 def test_a_long_queue_without_time_to_search_is_still_never_overdrawn():
@@ -175,7 +175,7 @@ def test_the_timer_keeps_its_interval_and_can_be_turned_off(market, ring):
 def while_it_solves(monkeypatch, step):
     def choose_then_step(problem, **terms):
         choice = choose(problem, **terms)
-        if "near" not in terms:
+        if terms["near"] is None:
             step()
         return choice
 
@@ -257,3 +257,35 @@ def test_a_blind_counterparty_is_not_named_in_the_waits(market):
     [wait] = liquidity(market, "GAMA.maker").json()["waits"]
     assert (wait["waiter"], wait["holder"]) == ("GAMA", "Undisclosed")
     assert "ALFA" not in text_of(market.browser("GAMA.maker").get("/queues/GAMA/"))
+
+
+def ring_of(size):
+    return [(place, (place + 1) % size, 1, 100) for place in range(size)]
+
+
+def test_with_no_time_at_all_it_still_takes_what_fits_whole_and_every_short_ring():
+    long = queue_of(ring_of(900), [0] * 900, [9] * 900)
+    assert len(choose(long, seconds=0).orders) == 900
+    trades = [(3 * n + a, 3 * n + b, *rest) for n in range(50) for a, b, *rest in [*ring_of(3), (0, 1, 1, 100)]]
+    assert len(choose(queue_of(trades, [0] * 150, [9] * 150), seconds=0).orders) == 150
+
+
+def test_a_long_choice_that_has_lost_one_order_keeps_the_rest(monkeypatch):
+    monkeypatch.setattr(choosing, "RELAXED_A_SECOND", 0)
+    problem = queue_of((ring_of(3) * 200)[1:], [0] * 3, [900] * 3)
+    assert len(choose(problem, seconds=60, near=set(problem.values)).orders) == 597
+
+
+def test_hopeless_orders_at_the_head_do_not_hide_a_gridlock(market, monkeypatch):
+    monkeypatch.setattr(saving, "MOST_ORDERS", 3)
+    for _ in range(3):
+        market.trade(buyer="GAMA", amount=5000 * M)
+    ring = gridlock(market)
+    market.must("DCV", "queue.optimise")
+    assert statuses(ring) == {"settled"}
+
+
+def test_a_figure_that_is_not_proven_errs_high(market, ring, monkeypatch):
+    monkeypatch.setattr(waits, "choose", lambda problem, seconds: choosing.Choice(set(), problem.value(problem.values)))
+    funding = liquidity(market, "ALFA.maker").json()["funding"]
+    assert (funding["least"], funding["beyond_cash"], funding["is_proven"]) == ("900000000.00", 0, False)
