@@ -4,7 +4,7 @@ from compliance.fees.models import Billing, Invoice, Tariff
 from compliance.integrity.models import Block, Seal, Verification
 from compliance.privacy.models import DataRequest
 from compliance.reviews.models import Observation, Review
-from compliance.statistics.models import Statistics
+from compliance.statistics.models import Interim, Statistics
 
 __all__ = [
     "Billing",
@@ -12,6 +12,7 @@ __all__ = [
     "Certificate",
     "Complaint",
     "DataRequest",
+    "Interim",
     "Invoice",
     "Observation",
     "Reply",

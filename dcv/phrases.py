@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import Choices
@@ -11,6 +12,11 @@ from dcv import money
 
 
 def show_date(day: date) -> str:
+    return _date_in(day, translation.get_language())
+
+
+@lru_cache(maxsize=4096)
+def _date_in(day: date, language: str | None) -> str:
     text = dateformat.format(day, "j M Y").replace(" ", "\u00a0")
     return text.lower() if money.in_spanish() else text
 

@@ -148,6 +148,7 @@ BACKGROUND_WORK = {
     "verify": ("compliance.integrity.checking.run_due", 60),
     "invoices": ("compliance.fees.billing.issue_due", 300),
     "statistics": ("compliance.statistics.figures.publish_due", 300),
+    "interim_statistics": ("compliance.statistics.figures.keep_interim", 300),
     "messages": ("interchange.iso.dispatch.send_due", 2),
     "imports": ("interchange.sheets.work.do_due", 10),
     "timetable": ("settlement.day.timetable.keep", 10),

@@ -97,7 +97,9 @@ class OutOfHours(Trail):
         under_way = Day.objects.filter(
             Q(closed_at__gte=OuterRef("at")) | Q(closed_at=None), opened_at__lte=OuterRef("at")
         )
-        by_people = Event.objects.filter(own(self.actor, "actor_entity"), ~Exists(under_way), role__in=USER_ROLES)
+        by_people = Event.objects.filter(
+            own(self.actor, "actor_entity"), ~Exists(under_way), user__isnull=False, role__in=USER_ROLES
+        )
         return by_people.exclude(
             name__in=["day.open", "day.close", "session.sign_out", "session.timed_out"]
         ).select_related("actor_entity")

@@ -9,7 +9,7 @@ from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet, Sum
 
 from compliance import months
 from compliance.statements.statement import held_on
-from compliance.statistics.models import Statistics
+from compliance.statistics.models import Interim, Statistics
 from dcv import celery, clock, money
 from dcv.money import ZERO
 from settlement.day import state
@@ -87,3 +87,16 @@ def publish_due() -> int:
             month=month, defaults={"figures": of(month, months.last_day(month)), "published_at": clock.now()}
         )
     return len(due)
+
+
+def add_up() -> Interim:
+    """Not saved."""
+    today = state.business_date()
+    return Interim(month=today.replace(day=1), at=clock.now(), figures=of(today.replace(day=1), today))
+
+
+def keep_interim() -> None:
+    if Day.objects.filter(opened_at__isnull=False).exists():
+        Interim.objects.bulk_create(
+            [add_up()], update_conflicts=True, unique_fields=["month"], update_fields=["figures", "at"]
+        )

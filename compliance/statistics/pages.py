@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from compliance.months import Month
 from compliance.statistics import figures
 from compliance.statistics.bulletin import Bulletin
-from compliance.statistics.models import Statistics
+from compliance.statistics.models import Interim, Statistics
 from dcv.access import Kind, readers
 from dcv.fields import Amount, Money, Percent
 from dcv.portal.listing import Column, Listing, register
@@ -49,9 +49,10 @@ class Bulletins(Listing):
 
     def preface_context(self) -> dict[str, Any]:
         """For the overseers alone: from one minute to the next, a total would give away a single trade."""
-        today = state.business_date()
-        month = today.replace(day=1)
-        return {"bulletin": Bulletin(month, figures.of(month, today)) if self.actor.oversees else None}
+        if not self.actor.oversees:
+            return {}
+        interim = Interim.objects.filter(month=state.business_date().replace(day=1)).first() or figures.add_up()
+        return {"bulletin": Bulletin(interim.month, interim.figures), "as_of": interim.at}
 
     def link(self, row: Statistics) -> str:
         return f"{reverse('bulletin')}?month={row.month:%Y-%m}"

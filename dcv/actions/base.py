@@ -216,5 +216,6 @@ def sentence_of(name: str, stored: Mapping[str, Any]) -> str:
     if name not in ACTIONS:
         return gettext("An action that is no longer offered: %(name)s") % {"name": name}
     action = ACTIONS[name]
-    shown = {key: item.show_stored(stored.get(key, item.default)) for key, item in action.fields.items()}
-    return str(action.wording(stored)).format(**shown)
+    text = str(action.wording(stored))
+    named = (item for key, item in action.fields.items() if f"{{{key}}}" in text)
+    return text.format(**{item.key: item.show_stored(stored.get(item.key, item.default)) for item in named})

@@ -54,6 +54,7 @@ class Request(Listed, About):
         ]
         indexes = [
             models.Index(fields=["entity", "-id"], name="request_by_entity"),
+            models.Index(fields=["entity"], condition=Q(checker__isnull=False), name="request_decided"),
             models.Index(fields=["entity"], condition=Q(status="awaiting_confirmation"), name="request_pending"),
         ]
 

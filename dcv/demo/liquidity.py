@@ -20,4 +20,4 @@ def work_waiting(story: Story) -> None:
     story.must(OPERATOR, "parameters.set", saving_minutes=60)
     gridlock(story, ("DELTA", "SIGMA", "LAMBDA"))
     story.must(OPERATOR, "queue.optimise")
-    gridlock(story, ("ALFA", "ZETA", "IOTA", "GAMA"))
+    gridlock(story, ("SIGMA", "ZETA", "IOTA", "LAMBDA"))

@@ -133,6 +133,12 @@ class Migration(InitialMigration):
         migrations.AddIndex(
             model_name="request",
             index=models.Index(
+                condition=models.Q(("checker__isnull", False)), fields=["entity"], name="request_decided"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="request",
+            index=models.Index(
                 condition=models.Q(("status", "awaiting_confirmation")), fields=["entity"], name="request_pending"
             ),
         ),

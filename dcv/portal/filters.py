@@ -6,6 +6,10 @@ from typing import Any
 import django_filters
 from django import forms
 from django.db.models import QuerySet
+from django.forms.utils import flatatt
+from django.http import QueryDict
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -13,18 +17,30 @@ from dcv import clock
 from dcv.access import Actor
 
 
+class Select(forms.Select):
+    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
+        """Django renders two templates for each option, and the trail's filters have hundreds."""
+        chosen = self.format_value(value) or [""]
+        options = ((key, " selected" * (str(key) in chosen), label) for key, label in self.choices)
+        drawn = format_html_join("", '<option value="{}"{}>{}</option>', options)
+        return format_html('<select name="{}"{}>{}</select>', name, flatatt(self.build_attrs(self.attrs, attrs)), drawn)
+
+
 class Filters(django_filters.FilterSet):
     # Shown only while they are in use.
     by_link: tuple[str, ...] = ()
+    base_filters: dict[str, Any]
 
-    def __init__(self, *args: Any, actor: Actor, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    def __init__(self, query: QueryDict, rows: QuerySet[Any], *, actor: Actor, shown: bool = False) -> None:
+        """Unless its form is to be `shown`, it has only the filters that the query names."""
+        self.base_filters = {k: each for k, each in type(self).base_filters.items() if shown or k in query}
+        super().__init__(query, rows)
         self.actor = actor
-        for field in self.form.fields.values():
+        for field in self.form.fields.values() if shown else ():
             if isinstance(field, forms.NullBooleanField):
-                field.widget = forms.Select(choices=[("", _("All")), ("true", _("Yes")), ("false", _("No"))])
+                field.widget = Select(choices=[("", _("All")), ("true", _("Yes")), ("false", _("No"))])
             elif isinstance(field, forms.ChoiceField):
-                field.widget.choices = [("", _("All")), *(pair for pair in field.widget.choices if pair[0])]
+                field.widget = Select(choices=[("", _("All")), *(pair for pair in field.widget.choices if pair[0])])
             field.widget.attrs["class"] = "form-select" if isinstance(field.widget, forms.Select) else "form-control"
 
 

@@ -109,6 +109,10 @@ class Listing:
         """Every row that the actor may see, and no other."""
         raise NotImplementedError
 
+    def shortcut(self, query: QueryDict, count: int) -> Q:
+        """Something true of the first `count` rows that are asked for, which spares the database reading the rest."""
+        return Q()
+
     def prepare(self, rows: Sequence[Any]) -> None:
         """Add to a page of rows what takes queries of its own, in a fixed number of them."""
 

@@ -88,15 +88,23 @@ class Selection:
         chosen = ["-" * self.sort.startswith("-") + self.sorts[self.sort.removeprefix("-")]] if self.sort else []
         return rows.order_by(*chosen, *self.listing.order)
 
+    def is_empty(self) -> bool:
+        """Much quicker than fetching no rows, since no column has to be named."""
+        return not self.queryset().exists()
+
     @cached_property
     def _fetched(self) -> list[Any]:
         # One row more than the page tells whether there is a next, without counting a million rows.
-        return list(self.queryset()[self.first - 1 : self.first + self.size])
+        rows, last = self.queryset(), self.first + self.size
+        if not (self.errors or self.text or self.sort):
+            rows = rows.filter(self.listing.shortcut(self.query, last))
+        return list(rows[self.first - 1 : last])
 
     @cached_property
     def rows(self) -> list[Any]:
         rows = self._fetched[: self.size]
-        self.listing.prepare(rows)
+        if rows:
+            self.listing.prepare(rows)
         return rows
 
     @property
@@ -117,7 +125,12 @@ class Selection:
 
     def filter_fields(self) -> list[BoundField]:
         """Someone who sees one entity has no use for a filter by entity. Some filters are reached only by a link."""
-        fields = list(self.filterset.form) if self.filterset else []
+        kind, actor = self.listing.filters, self.listing.actor
+        fields = (
+            list(kind(self.query, self.listing.model._default_manager.none(), actor=actor, shown=True).form)
+            if kind
+            else []
+        )
         unused = {name for name in getattr(self.filterset, "by_link", ()) if not self.query.get(name)}
         unused |= set() if self.listing.actor.oversees else {"entity"}
         return [field for field in fields if field.name not in unused]

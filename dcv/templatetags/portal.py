@@ -10,13 +10,14 @@ from django.forms import BoundField
 from django.http import QueryDict
 from django.templatetags.static import static
 from django.urls import reverse
-from django.utils.html import format_html, format_html_join
+from django.utils.html import conditional_escape, escape, format_html, format_html_join
 from django.utils.http import urlencode
 from django.utils.safestring import SafeString
+from django.utils.translation import get_language
 
 from dcv import fields, money, phrases
-from dcv.portal.listing import LISTINGS, Listing, url_of
-from dcv.portal.selection import Selection
+from dcv.portal.listing import LISTINGS, Column, Listing, url_of
+from dcv.portal.selection import Line, Selection
 from dcv.subjects import Subject
 
 register = template.Library()
@@ -189,7 +190,7 @@ def excerpt(
         return {}
     query = query or urlencode({key: str(value) for key, value in filters.items()})
     selection = Selection(LISTINGS[name](actor), QueryDict(query), most=most)
-    if optional and not empty and not selection.rows:
+    if optional and not empty and selection.is_empty():
         return {}
     return {"selection": selection, "title": title, "empty": empty, "url": f"{reverse(name)}?{query}"}
 
@@ -213,3 +214,23 @@ def menu_items(listings: list[Listing], current: Listing | str) -> SafeString:
 @register.simple_tag
 def fresh_badges(listings: list[Listing]) -> SafeString:
     return format_html_join("", "{}", ((_badge(listing, 'hx-swap-oob="true"'),) for listing in listings))
+
+
+@register.simple_tag
+def cells(line: Line) -> SafeString:
+    """Not a template's loop, which took half of a list's time."""
+    drawn = []
+    for place, cell in enumerate(line.cells):
+        inside: str = status(cell.look, cell.text) if cell.look else conditional_escape(cell.text)
+        if not place and line.link and not cell.look:
+            inside = f'<a class="row-link" href="{escape(line.link)}">{inside}</a>'
+        if cell.note:
+            inside += f'<span class="remark">{conditional_escape(cell.note)}</span>'
+        drawn.append(f"{_opening(cell.column, get_language())}{inside}</td>")
+    return SafeString("".join(drawn))
+
+
+@cache
+def _opening(column: Column, language: str) -> str:
+    style = "num" if column.kind.numeric else "wrap" * column.wrap
+    return format_html('<td data-label="{}" class="{}">', column.kind.label, style)

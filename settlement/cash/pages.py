@@ -1,15 +1,17 @@
 """Cash accounts, each with its projection to the close."""
 
+import json
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
 import django_filters
 from django.db import models
-from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Sum, Value, When
-from django.db.models.functions import Coalesce
+from django.db.models import Case, DecimalField, F, Q, QuerySet, Sum, Value, When
+from django.db.models.expressions import RawSQL
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -18,13 +20,13 @@ from dcv.money import ZERO
 from dcv.portal.filters import Filters
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.entities.models import Entity
+from settlement.cash import flows
 from settlement.day import state
 from settlement.ledger.models import Balance, Bucket
 from settlement.ledger.pages import BOOK_READERS
 from settlement.money_market.models import LIVE, Operation
 from settlement.orders.pending import cash_orders
 from settlement.orders.sight import party_name
-from settlement.payments.models import Entitlement, Payment, PaymentStatus
 
 ORDERS_SHOWN = 50
 DAYS_SHOWN = 10
@@ -39,38 +41,14 @@ class CashFilters(Filters):
     status = django_filters.ChoiceFilter("cover", label=_("At the close"), choices=Cover.choices)
 
 
-def _total(rows: QuerySet[Any], side: str, amount: str) -> Coalesce:
-    mine = rows.filter(**{side: OuterRef("pk")}).values(side)
-    return Coalesce(Subquery(mine.annotate(sum=Sum(amount)).values("sum")), ZERO)
-
-
 def _unentered_returns() -> QuerySet[Operation]:
     return Operation.objects.filter(status__in=LIVE, return_order=None, manual=False).exclude(
         seller_cash=F("buyer_cash")
     )
 
 
-def _due(day: date) -> dict[str, Any]:
-    """Accepted orders, returns that are still to be entered, and payments whose entitlements are fixed."""
-    orders, returns = cash_orders().filter(date__lte=day), _unentered_returns().filter(return_date__lte=day)
-    payments, entitled = (
-        Payment.objects.filter(status=PaymentStatus.DUE),
-        Entitlement.objects.filter(payment__status=PaymentStatus.DUE),
-    )
-    return {
-        "orders_in": _total(orders, "payee", "amount"),
-        "orders_out": _total(orders, "payer", "amount"),
-        "others_in": _total(returns, "buyer_cash", "final_amount")
-        + _total(returns, "seller_cash", "fee")
-        + _total(entitled, "cash_holder", "net"),
-        "others_out": _total(returns, "seller_cash", "final_amount")
-        + _total(returns, "buyer_cash", "fee")
-        + _total(payments, "security__issuer", "total"),
-    }
-
-
 def _days_ahead(entity: Entity, day: date) -> list[tuple[date, Decimal]]:
-    flows: dict[date, Decimal] = defaultdict(Decimal)
+    by_day: dict[date, Decimal] = defaultdict(Decimal)
     orders, returns = cash_orders().filter(date__gt=day), _unentered_returns().filter(return_date__gt=day)
     for rows, when, amount in (
         (orders.filter(payee=entity), "date", F("amount")),
@@ -79,8 +57,8 @@ def _days_ahead(entity: Entity, day: date) -> list[tuple[date, Decimal]]:
         (returns.filter(seller_cash=entity), "return_date", F("fee") - F("final_amount")),
     ):
         for due, total in rows.values_list(when).annotate(flow=Sum(amount)):
-            flows[due] += total
-    return sorted(flows.items())[:DAYS_SHOWN]
+            by_day[due] += total
+    return sorted(by_day.items())[:DAYS_SHOWN]
 
 
 @register
@@ -115,19 +93,19 @@ class Cash(Listing):
             entities if self.actor.oversees else entities.filter(pk__in=[self.actor.entity_id] * self.actor.sees_cash)
         )
 
+    @cached_property
+    def flows(self) -> dict[int, dict[str, Decimal]]:
+        return flows.of(state.booking_date(), None if self.actor.oversees else [self.actor.entity_id])
+
+    def _figure(self, name: str) -> RawSQL:
+        """Handed back to the database, so that the list sorts and filters by it as by any column."""
+        figures = json.dumps({entity: str(found[name]) for entity, found in self.flows.items()})
+        return RawSQL("coalesce((%s::jsonb ->> depositors_entity.id::text)::numeric, 0)", [figures], DecimalField())
+
     def rows(self) -> QuerySet[Any]:
-        cash = Balance.objects.filter(entity=OuterRef("pk"), account=None, bucket=Bucket.AVAILABLE).values("amount")
-        return (
-            self.entities()
-            .annotate(**_due(state.booking_date()))
-            .annotate(
-                available=Coalesce(Subquery(cash), ZERO),
-                to_receive=F("orders_in") + F("others_in"),
-                to_pay=F("orders_out") + F("others_out"),
-                projected=F("available") + F("to_receive") - F("to_pay"),
-                cover=Case(When(projected__lt=0, then=Value(Cover.SHORT.value)), default=Value(Cover.COVERED.value)),
-            )
-        )
+        figures = {name: self._figure(name) for name in ("available", "to_receive", "to_pay", "projected")}
+        cover = Case(When(projected__lt=0, then=Value(Cover.SHORT.value)), default=Value(Cover.COVERED.value))
+        return self.entities().annotate(**figures).annotate(cover=cover)
 
     def entrance(self) -> str:
         if self.actor.oversees or not self.entities().exists():
@@ -152,6 +130,7 @@ class Cash(Listing):
         later = _days_ahead(row, day)
         return {
             "day": day,
+            "flows": self.flows[row.pk],
             "is_live": True,
             "due": _running(due[:ORDERS_SHOWN], [order.flow for order in due], row.available),
             "more_due": len(due) > ORDERS_SHOWN,
@@ -163,5 +142,5 @@ class Cash(Listing):
         return [Offer(name, {"entity": row.code}) for name in ("cash.deposit", "cash.withdraw")]
 
 
-def _running(lines: list[Any], flows: list[Decimal], start: Decimal) -> list[tuple[Any, Decimal]]:
-    return list(zip(lines, (start + total for total in accumulate(flows)), strict=False))
+def _running(lines: list[Any], changes: list[Decimal], start: Decimal) -> list[tuple[Any, Decimal]]:
+    return list(zip(lines, (start + total for total in accumulate(changes)), strict=False))

@@ -1,12 +1,14 @@
 """The business date is stored state. Only the open and the close move it."""
 
+from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
-from django.db import connection
 from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
 
 from dcv import clock, db
 from dcv.calendar import Calendar
@@ -23,6 +25,7 @@ LATEST = """
     SELECT date, status, extended_until, EXISTS (SELECT FROM settlement_suspension WHERE resumed_at IS NULL)
     FROM settlement_day ORDER BY date DESC LIMIT 1
 """
+_held: ContextVar["Callable[[], Today] | None"] = ContextVar("today", default=None)
 
 
 def _closed_days() -> QuerySet[Any]:
@@ -135,10 +138,25 @@ class Today:
 
 def current() -> Today:
     """Before the depository is founded, a closed day."""
-    with connection.cursor() as cursor:
-        cursor.execute(LATEST)
-        latest = cursor.fetchone()
-    return Today(*latest) if latest else Today(clock.today(), DayStatus.CLOSED)
+    return (_held.get() or _read)()
+
+
+def _read() -> Today:
+    latest = db.rows(LATEST)
+    return Today(*latest[0]) if latest else Today(clock.today(), DayStatus.CLOSED)
+
+
+def hold_for_reading(get_response: Callable[[HttpRequest], HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """Middleware. A request that only reads asks for the day a dozen times, and gets one answer."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        token = _held.set(cache(_read) if request.method == "GET" else None)
+        try:
+            return get_response(request)
+        finally:
+            _held.reset(token)
+
+    return middleware
 
 
 def require_service(today: Today | None = None) -> None:

@@ -1,15 +1,17 @@
 """The lists of movements and of postings."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 import django_filters
 from django.db import models
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from dcv import money
+from dcv import db, money
 from dcv.access import HOLDERS, OVERSEERS, Actor, readers
 from dcv.audit import timeline
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Number, Text
@@ -19,6 +21,12 @@ from depositors.accounts.lookup import in_sight
 from settlement.ledger.models import OF_CASES, SOURCES, Balance, Bucket, Entry, Posting, PostingKind
 
 BOOK_READERS = readers(*HOLDERS, *OVERSEERS)
+MOST_ENTRIES, MOST_PASSED = 20_000, 4000
+LATEST = """
+    SELECT DISTINCT {column} FROM unnest(%s::bigint[]) AS balance,
+    LATERAL (SELECT id, posting_id FROM settlement_entry WHERE balance_id = balance ORDER BY id DESC LIMIT %s) AS entry
+    ORDER BY 1 DESC OFFSET %s LIMIT 1
+"""
 
 
 class Asset(models.TextChoices):
@@ -33,11 +41,31 @@ class Hundredths(Amount):
         return money.figure(value, places=2)
 
 
-def visible_entries(actor: Actor) -> QuerySet[Entry]:
+def visible_balances(actor: Actor) -> QuerySet[Balance]:
     if actor.oversees:
-        return Entry.objects.all()
+        return Balance.objects.all()
     cash = Q(entity_id=actor.entity_id, account=None) if actor.sees_cash else Q(pk__in=[])
-    return Entry.objects.filter(balance__in=Balance.objects.filter(in_sight(actor) | cash).exclude(bucket__in=SOURCES))
+    return Balance.objects.filter(in_sight(actor) | cash).exclude(bucket__in=SOURCES)
+
+
+def visible_entries(actor: Actor) -> QuerySet[Entry]:
+    return Entry.objects.all() if actor.oversees else Entry.objects.filter(balance__in=visible_balances(actor))
+
+
+def _floor(balances: QuerySet[Balance], column: str, count: int) -> int:
+    """A value that at least `count` of their entries reach, or 0.
+
+    PostgreSQL takes all balances as alike, and would sort a busy one's whole past to find its latest entries.
+    """
+    numbers = list(balances.values_list("pk", flat=True)[: MOST_ENTRIES // count + 1])
+    if len(numbers) * count > MOST_ENTRIES:
+        return 0
+    found = db.rows(LATEST.format(column=column), [db.array(numbers), count, count - 1])
+    return found[0][0] if found else 0
+
+
+def _asked(query: QueryDict) -> dict[str, str]:
+    return {key: text for key in query.keys() - {"page", "page_size"} if (text := str(query[key]).strip())}
 
 
 class MovementFilters(Filters):
@@ -79,8 +107,19 @@ class Movements(Listing):
     )
 
     def rows(self) -> QuerySet[Entry]:
-        related = ("posting", "balance__entity", "balance__account", "balance__security")
-        return visible_entries(self.actor).select_related(*related)
+        return visible_entries(self.actor)
+
+    def shortcut(self, query: QueryDict, count: int) -> Q:
+        asked, codes = _asked(query), ("entity", "account", "security")
+        if asked.keys() - {"asset", *codes} or (self.actor.oversees and not asked):
+            return Q()
+        which: dict[str, Any] = {f"{key}__code": asked[key].upper() for key in codes if key in asked}
+        which |= {"security__isnull": asked["asset"] == Asset.CASH} if "asset" in asked else {}
+        return Q(pk__gte=_floor(visible_balances(self.actor).filter(**which), "id", count))
+
+    def prepare(self, rows: Sequence[Any]) -> None:
+        db.attach(rows, ["posting"], Posting.objects.all())
+        db.attach(rows, ["balance"], Balance.objects.select_related("entity", "account", "security"))
 
     def link(self, row: Entry) -> str:
         return reverse("postings-detail", args=[row.posting_id])
@@ -120,6 +159,18 @@ class Postings(Listing):
         if self.actor.oversees:
             return Posting.objects.all()
         return Posting.objects.filter(Exists(visible_entries(self.actor).filter(posting=OuterRef("pk"))))
+
+    def shortcut(self, query: QueryDict, count: int) -> Q:
+        if (
+            self.actor.oversees
+            or _asked(query)
+            or not (floor := _floor(visible_balances(self.actor), "posting_id", count))
+        ):
+            return Q()
+        if not Posting.objects.filter(pk__gt=floor + MOST_PASSED).exists():
+            return Q(pk__gte=floor)
+        # A bank with few of the postings has few entries too.
+        return Q(pk__in=set(visible_entries(self.actor).filter(posting__gte=floor).values_list("posting", flat=True)))
 
     def caption(self, row: Posting) -> str:
         order = f"{_('Order')} {row.order_id}" if row.order_id else row.note

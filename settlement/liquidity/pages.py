@@ -56,7 +56,7 @@ class Queues(Listing):
     empty = _("No order is waiting.")
     actions = ("queue.optimise",)
     template = "settlement/queue.html"
-    preface = "settlement/waits.html"
+    preface = "settlement/queues_preface.html"
     columns = (
         Column("entity", Code(_("Entity")), "code", sort="code"),
         Column("name", Text(_("Name")), wrap=True),

@@ -12,7 +12,7 @@ from settlement.liquidity.backlog import Backlog, hundredths
 from settlement.liquidity.choosing import choose
 
 # A page waits for it.
-SECONDS = 0.04
+SECONDS = 0.03
 
 
 class Wait(NamedTuple):

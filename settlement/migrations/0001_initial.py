@@ -670,6 +670,7 @@ class Migration(InitialMigration):
                 (
                     "from_account",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="depositors.account",
@@ -699,6 +700,7 @@ class Migration(InitialMigration):
                 (
                     "payee",
                     models.ForeignKey(
+                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
@@ -709,6 +711,7 @@ class Migration(InitialMigration):
                 (
                     "payer",
                     models.ForeignKey(
+                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
@@ -749,6 +752,7 @@ class Migration(InitialMigration):
                 (
                     "to_account",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="depositors.account",
@@ -1590,6 +1594,22 @@ class Migration(InitialMigration):
             index=models.Index(
                 condition=models.Q(("status", "unmatched")), fields=["from_account"], name="order_unmatched"
             ),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(fields=["from_account", "status"], name="order_by_from_account"),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(fields=["to_account", "status"], name="order_by_to_account"),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(fields=["payer", "status"], name="order_by_payer"),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(fields=["payee", "status"], name="order_by_payee"),
         ),
         migrations.AddIndex(
             model_name="order",

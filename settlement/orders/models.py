@@ -112,8 +112,12 @@ class Order(Listed):
 
     deliverer = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Delivers"))
     receiver = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Receives"))
-    from_account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("From account"))
-    to_account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("To account"))
+    from_account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("From account")
+    )
+    to_account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("To account")
+    )
     security = models.ForeignKey(
         Security, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("Issue")
     )
@@ -122,8 +126,12 @@ class Order(Listed):
     to_bucket = models.CharField(choices=Bucket, default=Bucket.AVAILABLE.value)
     # What goes the other way: cash between these two cash accounts, securities, both or neither.
     amount = models.DecimalField(_("Amount"), max_digits=money.DIGITS, decimal_places=2, default=0)
-    payer = models.ForeignKey(Entity, models.PROTECT, null=True, related_name="+", verbose_name=_("Paying agent"))
-    payee = models.ForeignKey(Entity, models.PROTECT, null=True, related_name="+", verbose_name=_("Collecting agent"))
+    payer = models.ForeignKey(
+        Entity, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("Paying agent")
+    )
+    payee = models.ForeignKey(
+        Entity, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("Collecting agent")
+    )
     # As when the borrower of securities returns them with the fee.
     deliverer_pays = models.BooleanField(default=False)
     counter_security = models.ForeignKey(Security, models.PROTECT, null=True, related_name="+", db_index=False)
@@ -169,6 +177,10 @@ class Order(Listed):
         indexes = [
             models.Index(fields=["priority", "turn"], condition=Q(status="accepted"), name="order_queue"),
             models.Index(fields=["from_account"], condition=Q(status="unmatched"), name="order_unmatched"),
+            *(
+                models.Index(fields=[side, "status"], name=f"order_by_{side}")
+                for side in ("from_account", "to_account", "payer", "payee")
+            ),
             models.Index(fields=["date", "status"], name="order_by_date"),
             models.Index(fields=["from_account"], condition=Q(must_be_replaced=True), name="order_to_replace"),
             models.Index(fields=["reference"], name="order_by_reference"),

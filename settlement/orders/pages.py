@@ -7,11 +7,14 @@ import django_filters
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from dcv import db
 from dcv.access import HOLDERS, SYSTEMS, Kind, readers
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Moment, Money, Number, Status, Text
 from dcv.portal.filters import Filters, by_code, by_number, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import is_of
+from depositors.accounts.models import Account
+from depositors.entities.models import Entity
 from settlement.central_bank.parts import is_divisible
 from settlement.day import state
 from settlement.ledger.models import Posting
@@ -24,6 +27,7 @@ from settlement.orders.models import Function, Leg, Order, OrderKind, OrderStatu
 from settlement.orders.pending import shortfalls
 from settlement.orders.sight import Awaited, Sight
 from settlement.orders.transfers import MATCHED_ON
+from settlement.securities.models import Security
 
 
 class OrderFilters(Filters):
@@ -113,9 +117,7 @@ class Orders(Listing):
     )
 
     def rows(self) -> QuerySet[Order]:
-        entities = ("sender", "deliverer", "receiver", "payer", "payee")
-        related = ("from_account", "to_account", "security", "counter_security", *entities)
-        return queries.visible(self.actor).prefetch_related(*related)
+        return queries.visible(self.actor)
 
     def matching(self, text: str) -> Q:
         references = Q(reference=text) | Q(matching_reference=text)
@@ -128,6 +130,9 @@ class Orders(Listing):
         return super().matching(text) | references | parties
 
     def prepare(self, rows: Sequence[Any]) -> None:
+        db.attach(rows, ("sender", "deliverer", "receiver", "payer", "payee"), Entity.objects.all())
+        db.attach(rows, ("from_account", "to_account"), Account.objects.all())
+        db.attach(rows, ("security", "counter_security"), Security.objects.all())
         today = state.current()
         lacking = shortfalls([row for row in rows if row.status == OrderStatus.ACCEPTED and row.date <= today.date])
         reversals = Posting.objects.filter(order__in=rows, reverses__isnull=False)

@@ -346,11 +346,14 @@ def test_a_spreadsheet_from_its_upload_to_its_confirmation(demo, as_user):
 def test_a_bank_sees_its_gridlock_and_the_operator_frees_it(as_user):
     bank, maker = as_user("ZETA.maker"), as_user("DCV.maker")
     bank.get_by_role("link", name="Who waits on whom").click()
-    expect(bank.locator(".waits text")).to_contain_text(["ZETA", "ALFA", "IOTA"])
+    expect(bank.locator(".waits text")).to_contain_text(["ZETA", "IOTA", "SIGMA"])
     expect(bank.locator(".tile", has_text="Least cash")).to_contain_text("$ 0.00")
     maker.goto("/queues/")
+    (watching := maker.context.new_page()).goto("/queues/")
+    expect(watching.locator(".waits")).to_contain_text("ZETA")
     enter(maker, "Run liquidity saving")
     confirm(as_user("DCV.checker"), maker)
+    expect(watching.locator(".waits")).not_to_contain_text("ZETA")
     expect(maker.get_by_text("No other set was worth more")).to_be_visible()
     expect(bank.get_by_text("No order is waiting")).to_be_visible()
 

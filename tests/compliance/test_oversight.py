@@ -7,13 +7,13 @@ from django.db import IntegrityError, transaction
 
 from compliance.oversight import activity
 from compliance.reviews.models import Review
-from dcv import clock
+from dcv import celery, clock
 from dcv.audit.models import Event
 from depositors.accounts.models import Account
 from tests import money_market as mm
 from tests import records
 from tests.legal import fresh
-from tests.market import FRIDAY, TODAY, TOMORROW, notices_of, text_of, transfer_terms
+from tests.market import FRIDAY, TODAY, TOMORROW, M, notices_of, text_of, transfer_terms
 from tests.records import paper_of, words_of
 
 
@@ -146,3 +146,15 @@ def test_a_person_s_data_is_exported_from_every_depositor_and_corrected_in_all(m
     market.must("DCV", "privacy.correct", data_request=correction.pk, name="Ana Ficticia")
     assert set(Account.objects.filter(holder="Ana Ficticia").values_list("code", flat=True)) == {"ALFA/ANA", "BETA/ANA"}
     assert "was corrected" in notices_of("BETA")[-1]
+
+
+def test_the_month_so_far_is_shown_as_a_worker_last_added_it_up(market):
+    def shown():
+        return text_of(market.browser("SFC.auditor").get("/statistics/"))
+
+    market.trade(amount=12 * M)
+    celery.work.run("interim_statistics")
+    market.trade(amount=13 * M)
+    assert ("12,000,000.00" in shown(), "25,000,000.00" in shown()) == (True, False)
+    celery.work.run("interim_statistics")
+    assert "25,000,000.00" in shown()

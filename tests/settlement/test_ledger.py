@@ -140,3 +140,15 @@ def test_cash_is_projected_to_the_close_and_beyond(market):
     ]
     page = browser.get("/cash/BETA/").context
     assert [after / M for _, after in page["due"] + page["later"]] == [-100, -650, -580, -585]
+
+
+@pytest.mark.parametrize("passed", [1, 4000])
+@pytest.mark.parametrize("path", ["movements?", "movements?account=alfa&", "movements?asset=cash&", "postings?"])
+def test_the_quick_way_to_the_latest_rows_gives_the_same_pages(market, monkeypatch, path, passed):
+    monkeypatch.setattr("settlement.ledger.pages.MOST_PASSED", passed)
+    for number in range(4):
+        market.trade(nominal=M, amount=M), market.fund("GAMA", M), market.hold("ALFA/ANA", "T34", (number + 1) * M)
+    browser, key = market.browser("ALFA.maker"), "posting" if "movements" in path else "number"
+    pages = [browser.get(f"/api/v1/{path}page_size=2&page={page}").json()["items"] for page in (1, 2)]
+    assert [*pages[0], *pages[1]] == browser.get(f"/api/v1/{path}sort=-{key}").json()["items"][:4]
+    assert len(pages[1]) == 2
