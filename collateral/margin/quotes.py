@@ -60,6 +60,7 @@ def current() -> dict[int, Quote]:
     awaiting = Q(payments__status=PaymentStatus.DUE)
     securities = list(Security.objects.filter(Q(ended_on=None) | awaiting).distinct().order_by("matures", "code"))
     history, valuer = histories([s.pk for s in securities], days=LIQUIDITY_WINDOW - 1), Valuer(today.date)
+    valuer.read(securities)
     fresh_from = today.calendar.days_before(today.date, rules.stale_after)
     has_uvr = IndexValue.objects.filter(date__range=(fresh_from, today.date)).exists()
     highest, quotes = max((row.percent for row in haircuts.values()), default=ZERO), {}

@@ -181,9 +181,11 @@ class Listing:
                 match |= Q(**{f"{name[1:]}__icontains": text})
             else:
                 match |= Q(**{f"{name}__unaccent__icontains": text})
-        if self.template and self.key_field == "id" and text.isascii() and text.isdigit() and len(text) < 19:
-            match |= Q(pk=int(text))
-        return match
+        return match | self.by_number(text)
+
+    def by_number(self, text: str) -> Q:
+        is_number = self.template and self.key_field == "id" and text.isascii() and text.isdigit() and len(text) < 19
+        return Q(pk__in=[int(text)] if is_number else [])
 
     def allowed(self, offers: Sequence[Offer]) -> list[Offer]:
         return [offer for offer in offers if self.actor in ACTIONS[offer.action].who]

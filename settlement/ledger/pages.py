@@ -1,6 +1,7 @@
 """The lists of movements and of postings."""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -75,8 +76,15 @@ class MovementFilters(Filters):
     security = by_code("balance__security__code", _("Issue"))
     order = by_number("posting__order_id", _("Order"))
     posting = by_number("posting_id", _("Posting"))
-    start = on_date("posting__business_date", "gte", _("From"))
-    end = on_date("posting__business_date", "lte", _("Until"))
+    start = on_date("start", "gte", _("From"), method="by_date")
+    end = on_date("end", "lte", _("Until"), method="by_date")
+
+    def by_date(self, entries: QuerySet[Entry], name: str, day: date) -> QuerySet[Entry]:
+        """Postings are numbered in the order of their dates, and entries have an index on that number."""
+        is_start = name == "start"
+        within = Posting.objects.filter(**{"business_date__gte" if is_start else "business_date__lte": day})
+        edge = within.order_by(*(("business_date", "id") if is_start else ("-business_date", "-id"))).first()
+        return entries.filter(**{"posting__gte" if is_start else "posting__lte": edge.pk}) if edge else entries.none()
 
     def by_asset(self, entries: QuerySet[Entry], name: str, value: str) -> QuerySet[Entry]:
         return entries.filter(balance__security__isnull=value == Asset.CASH)

@@ -39,9 +39,10 @@ class Backlog:
     def _worth(self) -> dict[int, Decimal]:
         """Of one unit of nominal, for the issues that are not bought with cash. Without a price, it counts at par."""
         valuer, free = Valuer(self.day), {row.security_id for row in self.rows if not _is_bought(row)}
+        valuer.read(securities := Security.objects.filter(pk__in=free))
         return {
             security.pk: (valuer.price(security) or Decimal(100)) / 100 * (valuer.unit(security) or 1)
-            for security in Security.objects.filter(pk__in=free)
+            for security in securities
         }
 
     def value(self, row: Any) -> Decimal:

@@ -1628,6 +1628,14 @@ class Migration(InitialMigration):
         migrations.AddIndex(
             model_name="order",
             index=models.Index(
+                condition=models.Q(("matching_reference", ""), _negated=True),
+                fields=["matching_reference"],
+                name="order_by_match",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(
                 condition=models.Q(("operation__isnull", False)), fields=["operation"], name="order_by_operation"
             ),
         ),

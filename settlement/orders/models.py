@@ -184,6 +184,7 @@ class Order(Listed):
             models.Index(fields=["date", "status"], name="order_by_date"),
             models.Index(fields=["from_account"], condition=Q(must_be_replaced=True), name="order_to_replace"),
             models.Index(fields=["reference"], name="order_by_reference"),
+            models.Index(fields=["matching_reference"], condition=~Q(matching_reference=""), name="order_by_match"),
             models.Index(fields=["operation"], condition=Q(operation__isnull=False), name="order_by_operation"),
             models.Index(fields=["parent"], condition=Q(parent__isnull=False), name="order_by_parent"),
         ]

@@ -120,14 +120,17 @@ class Orders(Listing):
         return queries.visible(self.actor)
 
     def matching(self, text: str) -> Q:
+        """Issues and parties are looked up first, so that a number or a reference is found by its index."""
         references = Q(reference=text) | Q(matching_reference=text)
-        parties = Q(deliverer__code=text.upper()) | Q(receiver__code=text.upper())
+        issues = Q(security__in=list(Security.objects.filter(code__icontains=text).values_list("pk", flat=True)))
+        party = list(Entity.objects.filter(code=text.upper()).values_list("pk", flat=True))
+        parties = Q(deliverer__in=party) | Q(receiver__in=party)
         if not self.actor.oversees:
             # Searching must not confirm another party's own reference, or who is on the other side of a blind loan.
             mine, by_party = Q(sender_id=self.actor.entity_id), Q(sender=F("deliverer")) | Q(sender=F("receiver"))
             references = (Q(reference=text) & (mine | ~by_party)) | (Q(matching_reference=text) & ~mine)
             parties &= Q() if text.upper() == self.actor.entity_code else Q(blind=False)
-        return super().matching(text) | references | parties
+        return self.by_number(text) | issues | references | parties
 
     def prepare(self, rows: Sequence[Any]) -> None:
         db.attach(rows, ("sender", "deliverer", "receiver", "payer", "payee"), Entity.objects.all())

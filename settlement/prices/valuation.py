@@ -1,12 +1,21 @@
 """Market value on a date: nominal x dirty price / 100, times the UVR for a UVR issue (art. 4.13)."""
 
+from collections.abc import Collection
 from datetime import date
 from decimal import ROUND_CEILING, Decimal
 from functools import cached_property
 
+from dcv import db
 from dcv.refusals import Refusal
-from settlement.prices.models import Index, IndexValue, Price
+from settlement.prices.models import Index, IndexValue
 from settlement.securities.models import Security, Unit
+
+LATEST = """
+    SELECT security, dirty_price, date FROM unnest(%s::bigint[]) AS security, LATERAL (
+        SELECT dirty_price, date FROM settlement_price WHERE security_id = security AND date <= %s
+        ORDER BY date DESC, id DESC LIMIT 1
+    ) AS latest
+"""
 
 
 class Valuer:
@@ -21,10 +30,15 @@ class Valuer:
         values = IndexValue.objects.filter(index=Index.UVR, date__lte=self.day).order_by("-date", "-id")
         return values.values_list("value", flat=True).first()
 
+    def read(self, securities: Collection[Security]) -> None:
+        """The prices of many, in one query."""
+        numbers = [security.pk for security in securities]
+        found = db.rows(LATEST, [db.array(numbers), self.day])
+        self._prices |= dict.fromkeys(numbers) | {number: (price, day) for number, price, day in found}
+
     def _latest(self, security: Security) -> tuple[Decimal, date] | None:
         if security.pk not in self._prices:
-            prices = Price.objects.filter(security=security, date__lte=self.day).order_by("-date", "-id")
-            self._prices[security.pk] = prices.values_list("dirty_price", "date").first()
+            self.read([security])
         return self._prices[security.pk]
 
     def price(self, security: Security) -> Decimal | None:
