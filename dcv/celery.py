@@ -34,6 +34,13 @@ def _keep_logging(**_: object) -> None:
     """With a receiver here, Celery leaves logging as the settings have it."""
 
 
+@signals.worker_process_init.connect
+def _give_way(**_: object) -> None:
+    """The chain, the messages and the solver yield to settlement and to people, but not so far as to starve."""
+    if "background" in app.amqp.queues.consume_from:
+        os.nice(5)
+
+
 @signals.task_prerun.connect
 def _check_connection(**_: object) -> None:
     """As before a web request. A new connection for every task would take longer than settling an order."""

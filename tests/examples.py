@@ -114,7 +114,8 @@ EXAMPLES = {
     "order.set_priority": lambda market: ("BETA.maker", {"order": market.waiting_trade().pk, "priority": "high"}),
     "parameters.set": (
         "DCV.maker",
-        {"largest_order": 5000 * M, "automatic": True, "intraday_cut_off": "18:00", "loan_margin": "2.5"},
+        {"largest_order": 5000 * M, "automatic": True, "intraday_cut_off": "18:00", "loan_margin": "2.5"}
+        | {"saving_minutes": 5, "saving_seconds": 10},
     ),
     "posting.reverse": lambda market: ("DCV.maker", {"posting": market.fund("ALFA", M).subject.key, "reason": "Error"}),
     "request.confirm": lambda market: ("ALFA.checker", {"request": pending(market)}),

@@ -17,7 +17,7 @@ from benchmarks.market import Market
 from benchmarks.rig import Client, FaultFound
 
 TRADERS = 3
-PAUSE = 0.25
+PAUSE = 0.6
 
 
 class Clients:

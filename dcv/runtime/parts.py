@@ -10,8 +10,6 @@ NAMES = {
     "beat": "Celery beat",
 }
 CELERY = [sys.executable, "-m", "celery", "--app", "dcv.celery", "--quiet", "--skip-checks"]
-# The chain, the messages and the solver yield the processor to settlement and to people.
-BACKGROUND_NICENESS = 10
 
 
 def command(part: str, *, bind: str = "", processes: int | None = None) -> list[str]:
@@ -22,6 +20,4 @@ def command(part: str, *, bind: str = "", processes: int | None = None) -> list[
         return [*CELERY, "beat", "--scheduler", "celery.beat.Scheduler"]
     worker = [*CELERY, "worker", f"--queues={part}", f"--hostname={part}-{os.getpid()}@%h"]
     worker += ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    if part == "books":
-        return [*worker, f"--concurrency={processes or 2}"]
-    return ["nice", "-n", str(BACKGROUND_NICENESS), *worker, f"--concurrency={processes or 3}"]
+    return [*worker, f"--concurrency={processes or (2 if part == 'books' else 3)}"]

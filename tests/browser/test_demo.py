@@ -25,6 +25,8 @@ from tests.messages import Read
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
 
 PAPER = object()
+# As in a tab that nobody is looking at. Half a dozen home pages refreshing themselves would take a core.
+QUIET_HOME = "Object.defineProperty(document, 'hidden', {get: () => location.pathname == '/'})"
 
 
 class Demo:
@@ -58,11 +60,15 @@ def demo(chromium):
 
 @pytest.fixture
 def as_user(demo, new_page):
-    def sign_in(username, **options):
+    def sign_in(username, *, at="/", **options):
         page = new_page(demo.url, **options)
-        page.goto("/")
-        page.locator(f"button[value='{username}']").evaluate("button => button.click()")
-        page.wait_for_url(f"{demo.url}/")
+        page.add_init_script(QUIET_HOME)
+        # The sign-in page's own form, without drawing it.
+        token = re.search(r'csrfmiddlewaretoken" value="(\w+)', page.request.get("/sign-in/").text())[1]
+        typed = {"csrfmiddlewaretoken": token, "username": username}
+        assert page.request.post("/sign-in/demo/", form=typed, max_redirects=0).status == 302
+        if at:
+            page.goto(at)
         return page
 
     return sign_in
@@ -119,8 +125,7 @@ def test_a_trade_from_the_api_waits_for_cash_and_settles_through_the_worker(demo
         "amount": "900000000.25",
     }
     number = demo.api("actions/trade.submit", {"reference": "B-1", **trade})["subject"]["key"]
-    buyer = as_user("KAPA.maker")
-    buyer.goto(f"/orders/{number}/")
+    buyer = as_user("KAPA.maker", at=f"/orders/{number}/")
     expect(buyer.locator("#explanation")).to_have_text("Waiting for cash: KAPA is $ 150,000,000.25 short.")
 
     operator = as_user("DCV.maker")
@@ -129,8 +134,7 @@ def test_a_trade_from_the_api_waits_for_cash_and_settles_through_the_worker(demo
     operator.get_by_label("Amount").fill("150,000,000.25")
     operator.get_by_role("button", name="Send for confirmation").click()
     operator.wait_for_url("**/requests/*/")
-    checker = as_user("DCV.checker")
-    checker.goto(operator.url)
+    checker = as_user("DCV.checker", at=operator.url)
     checker.get_by_role("button", name="Confirm").click()
     # The buyer's page refreshes by itself.
     expect(buyer.get_by_role("heading", level=1)).to_contain_text("Settled")
@@ -141,16 +145,14 @@ def test_a_bank_follows_a_repo_to_its_return_and_sees_next_months_coupons(demo, 
     today = demo.api("orders?today=true")["items"][0]["date"]
     repo = {"kind": "repo", "seller": "ALFA", "buyer": "BETA", "security": demo.issue(), "nominal": "1000000000"}
     repo |= {"amount": "900000000", "final_amount": "900100000", "final_date": today, "reference": "B-3"}
-    maker = as_user("ALFA.maker")
-    maker.goto(f"/orders/{demo.api('actions/trade.submit', repo)['subject']['key']}/")
+    maker = as_user("ALFA.maker", at=f"/orders/{demo.api('actions/trade.submit', repo)['subject']['key']}/")
     maker.get_by_role("link", name=re.compile(r"^Operation \d+")).click()
     expect(maker.get_by_role("heading", level=1)).to_contain_text("Running")
     page = maker.url
     maker.get_by_role("link", name="Enter the return now").click()
     maker.get_by_role("button", name="Send for confirmation").click()
     maker.wait_for_url("**/requests/*/")
-    checker = as_user("ALFA.checker")
-    checker.goto(maker.url)
+    checker = as_user("ALFA.checker", at=maker.url)
     maker.goto(page)
     checker.get_by_role("button", name="Confirm").click()
     expect(maker.get_by_role("heading", level=1)).to_contain_text("Returned")
@@ -194,7 +196,7 @@ def download(page, title):
 
 
 def test_a_pledge_from_its_contract_to_its_release(demo, as_user):
-    grantor, secured = as_user("DELTA.maker"), as_user("GAMA.maker")
+    grantor, secured = as_user("DELTA.maker"), as_user("GAMA.maker", at="")
     terms = {"Grantor.s_account": "DELTA", "Secured_party.s_account": "GAMA", "Issue": demo.issue()}
     enter(
         grantor,
@@ -204,12 +206,12 @@ def test_a_pledge_from_its_contract_to_its_release(demo, as_user):
         Expires_on="2099-01-15",
         Copy_of_the_contract=PAPER,
     )
-    confirm(as_user("DELTA.checker"), grantor)
+    confirm(as_user("DELTA.checker", at=""), grantor)
     expect(grantor.get_by_text("Only GAMA can release it")).to_be_visible()
     expect(grantor.get_by_role("link", name="Release", exact=True)).to_have_count(0)
     secured.goto(grantor.url)
     assert download(secured, "Contract") == PDF
-    checker = as_user("GAMA.checker")
+    checker = as_user("GAMA.checker", at="")
     for nominal, status in (("400,000,000", "In force"), ("", "Released")):
         enter(secured, "Release", Nominal=nominal)
         confirm(checker, secured)
@@ -217,7 +219,7 @@ def test_a_pledge_from_its_contract_to_its_release(demo, as_user):
 
 
 def test_an_embargo_from_finding_the_person_to_its_lifting(demo, as_user):
-    maker, checker = as_user("DCV.maker"), as_user("DCV.checker")
+    maker, checker = as_user("DCV.maker", at=""), as_user("DCV.checker", at="")
     maker.goto("/holders/")
     maker.get_by_label("Search").fill(made_up_nit("PENSION").partition("-")[0])
     expect(maker.locator(".row-link")).to_have_count(1)
@@ -236,7 +238,7 @@ def test_an_embargo_from_finding_the_person_to_its_lifting(demo, as_user):
 
 
 def test_a_sanction_from_the_breach_to_a_warning_and_a_disablement(as_user):
-    maker, checker, bank = as_user("DCV.maker"), as_user("DCV.checker"), as_user("TAU.maker")
+    maker, checker, bank = as_user("DCV.maker", at=""), as_user("DCV.checker", at=""), as_user("TAU.maker")
     maker.goto("/entities/TAU/")
     enter(maker, "Open a case", Obligation="Art. 9.11: keeping clients' securities apart", Facts="Hechos ficticios")
     confirm(checker, maker)
@@ -245,7 +247,7 @@ def test_a_sanction_from_the_breach_to_a_warning_and_a_disablement(as_user):
     bank.reload()
     bank.get_by_role("row").filter(has_text="Explanation requested").get_by_role("link").click()
     enter(bank, "Answer the request", Explanation="Primero.\nSegundo.", Signed_report_or_evidence=PAPER)
-    confirm(as_user("TAU.checker"), bank)
+    confirm(as_user("TAU.checker", at=""), bank)
     enter(maker, "Send a warning", Grounds="No basta")
     confirm(checker, maker)
     expect(bank.get_by_role("heading", level=1)).to_contain_text("Warning sent")
@@ -270,7 +272,7 @@ def test_a_bank_meets_its_margin_call_with_what_the_page_suggests(as_user):
     expect(maker.locator("#preview")).to_contain_text(re.compile(r"Missing, after this\s*\$\s0.00"))
     maker.get_by_role("button", name="Send for confirmation").click()
     maker.wait_for_url("**/requests/*/")
-    confirm(as_user("ALFA.checker"), maker)
+    confirm(as_user("ALFA.checker", at=""), maker)
     expect(maker.get_by_role("heading", level=1)).to_contain_text("Covered")
     maker.goto(call)
     expect(maker.get_by_role("heading", level=1)).to_contain_text("Met")
@@ -279,8 +281,7 @@ def test_a_bank_meets_its_margin_call_with_what_the_page_suggests(as_user):
 
 
 def test_an_auditor_finds_who_moved_securities_and_who_approved_it_in_three_clicks(demo, as_user):
-    auditor = as_user("ALFA.auditor")
-    auditor.goto("/positions/")
+    auditor = as_user("ALFA.auditor", at="/positions/")
     auditor.get_by_role("row").filter(has_text="ALFA/VENCIMIENTO").first.get_by_role("link").click()
     auditor.get_by_role("row").filter(has_text="500,000,000.00").first.get_by_role("link").click()
     people = auditor.locator(".card", has_text="Who entered it, and who approved it")
@@ -288,8 +289,7 @@ def test_an_auditor_finds_who_moved_securities_and_who_approved_it_in_three_clic
 
 
 def test_a_bank_takes_its_sealed_statement_and_anyone_checks_its_certificate(demo, as_user, new_page):
-    bank = as_user("ALFA.maker")
-    bank.goto("/accounts/ALFA/ANA/")
+    bank = as_user("ALFA.maker", at="/accounts/ALFA/ANA/")
     bank.get_by_role("link", name="Statement", exact=True).click()
     yesterday = demo.api("seals")["items"][0]["date"]
     for label in ("From", "Until"):
@@ -326,8 +326,7 @@ def test_the_manual_s_commands_take_an_integrator_to_a_settled_trade(demo):
 
 
 def test_a_spreadsheet_from_its_upload_to_its_confirmation(demo, as_user):
-    maker = as_user("SIGMA.maker")
-    maker.goto("/imports/")
+    maker = as_user("SIGMA.maker", at="/imports/")
     maker.get_by_role("link", name="Upload a spreadsheet").click()
     text = f"Origen;Destino;Emisión;Nominal;Motivo\nSIGMA;SIGMA/ANA;{demo.issue()};$ 3.500.000;Donación\n"
     maker.get_by_label("File", exact=True).set_input_files(
@@ -339,21 +338,20 @@ def test_a_spreadsheet_from_its_upload_to_its_confirmation(demo, as_user):
     expect(maker.locator("#preview")).to_contain_text("3,500,000")
     maker.get_by_role("button", name="Send for confirmation").click()
     maker.wait_for_url("**/requests/*/")
-    confirm(as_user("SIGMA.checker"), maker)
+    confirm(as_user("SIGMA.checker", at=""), maker)
     expect(maker.get_by_role("heading", level=1)).to_contain_text("Applied")
 
 
 def test_a_bank_sees_its_gridlock_and_the_operator_frees_it(as_user):
-    bank, maker = as_user("ZETA.maker"), as_user("DCV.maker")
+    bank, maker = as_user("ZETA.maker"), as_user("DCV.maker", at="/queues/")
     bank.get_by_role("link", name="Who waits on whom").click()
     expect(bank.locator(".waits text")).to_contain_text(["ZETA", "IOTA", "SIGMA"])
     expect(bank.locator(".tile", has_text="Least cash")).to_contain_text("$ 0.00")
-    maker.goto("/queues/")
     (watching := maker.context.new_page()).goto("/queues/")
     expect(watching.locator(".waits")).to_contain_text("ZETA")
     enter(maker, "Run liquidity saving")
-    confirm(as_user("DCV.checker"), maker)
-    expect(watching.locator(".waits")).not_to_contain_text("ZETA")
+    confirm(as_user("DCV.checker", at=""), maker)
+    expect(watching.locator(".waits text", has_text="ZETA")).to_have_count(0)
     expect(maker.get_by_text("No other set was worth more")).to_be_visible()
     expect(bank.get_by_text("No order is waiting")).to_be_visible()
 
@@ -364,8 +362,7 @@ def test_the_demo_s_books_verify_while_it_runs(demo):
 
 
 def test_a_checker_reviews_and_confirms_several_at_once(as_user):
-    checker = as_user("ALFA.checker")
-    checker.goto("/inbox/")
+    checker = as_user("ALFA.checker", at="/inbox/")
     checker.get_by_label("Tick all").check()
     # A refresh of the list leaves the ticks alone.
     for _ in range(2):
@@ -376,23 +373,24 @@ def test_a_checker_reviews_and_confirms_several_at_once(as_user):
 
 
 def test_what_was_typed_survives_a_change_of_language(as_user):
-    maker = as_user("ALFA.maker")
-    maker.goto("/actions/account.open/")
+    maker = as_user("ALFA.maker", at="/actions/account.open/")
     maker.get_by_label("Holder").fill("Cliente a medias")
     maker.get_by_role("button", name="Español").click()
     expect(maker.get_by_label("Titular")).to_have_value("Cliente a medias")
 
 
 def test_an_ended_session_takes_the_whole_page_to_the_sign_in(as_user):
-    maker = as_user("ALFA.maker")
-    maker.goto("/positions/")
+    maker = as_user("ALFA.maker", at="/positions/")
     maker.context.clear_cookies(name="dcv_demo_session")
     expect(maker).to_have_url(re.compile(r"/sign-in/\?next=/positions/"))
     expect(maker.locator(".frame")).to_have_count(0)
 
 
-def test_back_after_signing_out_shows_no_balances(as_user):
-    maker = as_user("ALFA.maker")
+def test_one_click_signs_in_and_back_after_signing_out_shows_no_balances(demo, new_page):
+    maker = new_page(demo.url)
+    maker.goto("/")
+    maker.locator("button[value='ALFA.maker']").evaluate("button => button.click()")
+    maker.wait_for_url(f"{demo.url}/")
     maker.goto("/positions/")
     maker.get_by_role("button", name="Sign out").click()
     maker.wait_for_url("**/sign-in/")
@@ -418,7 +416,7 @@ def drawn_by(path):
 
 
 def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
-    """Each page is measured for the first user who has it, and each kind of page is given to axe, which is slow."""
+    """Each kind of page is measured and given to axe, which is slow, for the first user who has it."""
     faults, checked, seen = {}, set(), set()
     for user, locale, width, forms in SWEEPS:
         page = as_user(user, locale=locale, width=width)
@@ -431,10 +429,16 @@ def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
             kind = user if path == "/" else drawn_by(path) if path in menu else path.split("/")[1]
             if kind in checked and path not in menu:
                 continue
+            if kind in checked:
+                # Drawn like one that has been seen, so only its first row's page is of interest.
+                answer = page.request.get(f"{path}?page_size=1")
+                assert answer.ok, path
+                waiting += re.findall(r'class="row-link" href="([^"?]+)', answer.text())[: path != "/documents/"]
+                continue
             assert page.goto(f"{path}?page_size=3").ok, path
             # The frame is the same on every page, so it is checked with the home page.
             part = None if path == "/" else "main"
-            found = [] if kind in checked else [fault["id"] for fault in Axe().run(page, part).response["violations"]]
+            found = [fault["id"] for fault in Axe().run(page, part).response["violations"]]
             checked.add(kind)
             if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
                 found.append("wider than the screen")
@@ -454,15 +458,18 @@ def test_the_api_page_lists_the_actions(demo, new_page):
 
 
 def test_trades_arrive_while_it_runs(as_user):
-    page = as_user("MEC.maker")
-    page.goto("/orders/")
+    page = as_user("MEC.maker", at="/orders/")
     latest = page.locator(".row-link").first
     expect(latest).not_to_have_text(latest.inner_text(), timeout=60_000)
 
 
 def test_from_an_orange_alert_to_the_day_of_return(demo, as_user):
     """Last of those that trade, because it moves the demo's clock."""
-    maker, checker, bank = as_user("DCV.maker"), as_user("DCV.checker"), as_user("BETA.maker")
+    maker, checker, bank = (
+        as_user("DCV.maker", at=""),
+        as_user("DCV.checker", at=""),
+        as_user("BETA.maker", at="/closures/"),
+    )
 
     def enter(button, fields=(), ticks=()):
         maker.get_by_role("link", name=button, exact=True).first.click()

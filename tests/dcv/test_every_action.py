@@ -26,7 +26,8 @@ WITHOUT_CHECKER |= {"attachment.upload", "log.write", "books.verify", "import.up
 WITHOUT_CHECKER |= {f"review.{verb}" for verb in ("open", "add_finding", "conclude", "send_back", "sign_off")}
 ALL = sorted(ACTIONS)
 CHECKED = sorted(set(ACTIONS) - WITHOUT_CHECKER)
-
+# For what the door does alike for every action: one of each subject.
+SOME = sorted({name.partition(".")[0]: name for name in CHECKED}.values())
 
 CHECKS = []
 
@@ -75,7 +76,8 @@ def it_takes_effect_only_when_a_second_person_confirms(market, name, by, values)
     maker.update(role=ACTIONS[name].checker_role)
     assert market.refusal(by, "request.confirm", request=number) == "same_user"
     maker.update(role=role)
-    for outsider in ("CUST.checker", "CUST.admin", "SFC.admin", "SFC.auditor", by.split(".")[0] + ".auditor"):
+    outsiders = ("CUST.checker", "CUST.admin", "SFC.admin", "SFC.auditor", by.split(".")[0] + ".auditor")
+    for outsider in outsiders if name in SOME else outsiders[:1]:
         assert market.refusal(outsider, "request.confirm", request=number) == "forbidden"
     assert fingerprint() == before
 
@@ -86,7 +88,7 @@ def it_takes_effect_only_when_a_second_person_confirms(market, name, by, values)
     assert market.refusal(checker_of(by), "request.confirm", request=number) == "not_pending"
 
 
-@holds_for(CHECKED)
+@holds_for(SOME)
 def a_repeated_rejected_or_withdrawn_request_changes_nothing(market, name, by, values):
     before = fingerprint()
     first, again, second = (market.must(by, name, **values, reference=key).request_id for key in ("R-1", "R-1", "R-2"))
@@ -103,10 +105,10 @@ def every_other_role_is_refused_and_the_refusal_is_audited(market, name, by, val
     users = User.objects.filter(entity__code__in=["DCV", "ALFA", "MHCP", "MEC", "SFC"]).select_related("entity")
     actors = [user.as_actor() for user in users] + [market.machine("MEC")]
     outsiders = [actor for actor in actors if actor not in ACTIONS[name].who]
-    before = fingerprint()
-    codes = {door.submit(actor=actor, action=name, values=values).refusal.code for actor in outsiders or ()}
+    tried, before = outsiders if name in SOME else outsiders[:2], fingerprint()
+    codes = {door.submit(actor=actor, action=name, values=values).refusal.code for actor in tried}
     assert codes == ({"forbidden"} if outsiders else set())
-    assert Event.objects.filter(name=name, outcome="refused", refusal_code="forbidden").count() == len(outsiders)
+    assert Event.objects.filter(name=name, outcome="refused", refusal_code="forbidden").count() == len(tried)
     assert fingerprint() == before
     if name not in WITHOUT_CHECKER:
         assert {actor.role for actor in outsiders} >= {Role.CHECKER, Role.TRADER, Role.AUDITOR}
@@ -187,11 +189,12 @@ def is_read(field, given):
 
 @holds_for(ALL)
 def nonsense_in_any_field_is_refused_by_name_or_taken_as_text(market, name, by, values):
-    actor = market.actor(by)
-    for key, field in ACTIONS[name].fields.items():
+    actor, fields = market.actor(by), ACTIONS[name].fields
+    if fields:
+        answer = door.submit(actor=actor, action=name, values=dict.fromkeys(fields, "a\x00b"))
+        assert (answer.refusal.code, list(answer.refusal.fields)) == ("invalid", list(fields))
+    for key, field in fields.items():
         assert not any(is_read(field, nonsense) for nonsense in ("\ud800", "x" * 5001, ["a"], {"a": 1}, 0.1))
-        answer = door.submit(actor=actor, action=name, values={**values, key: "a\x00b"})
-        assert (answer.refusal.code, list(answer.refusal.fields)) == ("invalid", [key])
         odd_ones = ("0", "-1", "9" * 18, "{x}%s", "2099-12-31", "1900-01-01", "NADIE", "²", None)
         # To a field of free text, one is like another.
         odd_ones = ("{x}%s", None) if type(field) in (Text, Prose) else odd_ones
