@@ -26,7 +26,7 @@ def _pgbench(rig: Rig) -> float:
     rig.administer("DROP DATABASE IF EXISTS pgbench", "CREATE DATABASE pgbench")
     subprocess.run([*command, "-i", "-s", "10", "pgbench"], check=True, capture_output=True)
     rig.administer("CHECKPOINT")
-    timed = ["-c", "4", "-j", "2", "-T", "15" if rig.scale >= 1 else "5", "pgbench"]
+    timed = ["-c", "4", "-j", "2", "-T", "10" if rig.scale >= 1 else "5", "pgbench"]
     said = subprocess.run([*command, *timed], check=True, capture_output=True, text=True).stdout
     rig.administer("DROP DATABASE pgbench")
     return float(re.findall(r"tps = ([0-9.]+)", said)[0])
@@ -79,6 +79,8 @@ def _api(rig: Rig, count: int) -> float:
 def settlement(rig: Rig) -> dict[str, Any]:
     count, pgbench = rig.size(ORDERS), _pgbench(rig)
     seconds, api = _engine(rig, count, to_the_outbox=True), _api(rig, count)
+    # It waits on the disk, whose speed wanders. The better of two runs is the harder to beat.
+    pgbench = max(pgbench, _pgbench(rig))
     return {
         "orders": count,
         "pgbench_per_second": round(pgbench),
