@@ -33,7 +33,8 @@ TUNING = (
     "random_page_cost=1.1",
     "autovacuum_naptime=10s",
 )
-FRAGILE = ("fsync=off", "full_page_writes=off", "synchronous_commit=off")
+# For a scratch server. Vacuumed after a rollback, a table is taken as empty, which gives very slow plans once it fills.
+FRAGILE = ("fsync=off", "full_page_writes=off", "synchronous_commit=off", "autovacuum=off")
 
 
 @contextmanager

@@ -12,13 +12,14 @@ from settlement.engine import notes
 from settlement.ledger.models import IN_SUSPENSION, Balance, Entry, Posting, PostingKind
 from settlement.ledger.moves import Move, Slot
 
+# The array is worked out once. As a join, stale statistics could have it worked out again for each balance.
 FIND = """
-    SELECT entity_id, account_id, security_id, bucket, id, amount FROM settlement_balance WHERE id IN (
+    SELECT entity_id, account_id, security_id, bucket, id, amount FROM settlement_balance WHERE id = ANY(ARRAY(
         SELECT id FROM settlement_balance WHERE account_id IS NULL AND entity_id = ANY(%s::bigint[])
         UNION ALL
         SELECT id FROM unnest(%s::bigint[], %s::bigint[], %s::text[]) AS wanted (account_id, security_id, bucket)
         JOIN settlement_balance USING (account_id, security_id, bucket)
-    ) ORDER BY id
+    )) ORDER BY id
 """
 
 
