@@ -477,7 +477,11 @@ def test_from_an_orange_alert_to_the_day_of_return(demo, as_user):
             field = maker.get_by_label(label, exact=True)
             field.select_option(label=value) if field.evaluate("f => f.tagName") == "SELECT" else field.fill(value)
         for member in ("Banco de la República", "Bolsa de Valores", "Divisas", "Contraparte") if ticks else ():
-            maker.get_by_role("group", name=ticks, exact=True).get_by_label(member).check()
+            box = maker.get_by_role("group", name=ticks, exact=True).get_by_label(member)
+            # By keyboard: the preview and the banner may move the form under a click.
+            if not box.is_checked():
+                box.press("Space")
+            expect(box).to_be_checked()
         maker.get_by_role("button", name="Send for confirmation").click()
         maker.wait_for_url("**/requests/*/")
         confirm(checker, maker)
