@@ -231,8 +231,7 @@ def run_part(options: argparse.Namespace) -> int:
     if missing := [name for name in ("DATABASE_URL", "REDIS_URL") if not os.environ.get(name)]:
         raise StartError(f"Set {' and '.join(missing)}. On the embedded servers, use `dcv serve`.")
     with _connected():
-        if not schema.is_current():
-            raise StartError("The database is not up to date. Run `dcv migrate` with its owner's DATABASE_URL.")
+        schema.require_current()
         _check_settings()
     host = f"[{options.host}]" if ":" in options.host else options.host
     command = parts.command(options.part, bind=f"{host}:{options.port}", processes=options.processes)

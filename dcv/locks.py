@@ -11,6 +11,7 @@ from django.conf import settings
 from django.db import OperationalError, connection
 from psycopg.errors import LockNotAvailable
 
+from dcv import db
 from dcv.refusals import Refusal
 
 Key = tuple[int, int]
@@ -38,10 +39,9 @@ def hold(*, alone: Iterable[Key] = (), shared: Iterable[Key] = ()) -> None:
     if not connection.in_atomic_block:
         raise RuntimeError("A lock taken outside a transaction is released at once.")
     wanted = sorted([(key, "") for key in alone] + [(key, "_shared") for key in shared])
+    taking = "".join(f"; SELECT pg_advisory_xact_lock{mode}({key[0]:d}, {key[1]:d})" for key, mode in wanted)
     try:
-        with connection.cursor() as cursor:
-            taking = "".join(f"; SELECT pg_advisory_xact_lock{mode}({key[0]:d}, {key[1]:d})" for key, mode in wanted)
-            cursor.execute(f"SET LOCAL lock_timeout = '{settings.LOCK_TIMEOUT_SECONDS:g}s'{taking}")
+        db.run(f"SET LOCAL lock_timeout = '{settings.LOCK_TIMEOUT_SECONDS:g}s'{taking}")
     except OperationalError as error:
         if isinstance(error.__cause__, LockNotAvailable):
             raise Refusal("busy", "The depository is busy with a long task. Nothing was done; try again.") from error
@@ -49,19 +49,15 @@ def hold(*, alone: Iterable[Key] = (), shared: Iterable[Key] = ()) -> None:
 
 
 def take_if_free(key: Key) -> bool:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", key)
-        return bool(cursor.fetchone()[0])
+    return bool(db.rows("SELECT pg_try_advisory_xact_lock(%s, %s)", key)[0][0])
 
 
 @contextmanager
 def if_free(key: Key) -> Iterator[bool]:
     """For work of several transactions that one process should do. Says whether this one has the lock."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(%s, %s)", key)
-        is_ours = cursor.fetchone()[0]
-        try:
-            yield is_ours
-        finally:
-            if is_ours:
-                cursor.execute("SELECT pg_advisory_unlock(%s, %s)", key)
+    [(is_ours,)] = db.rows("SELECT pg_try_advisory_lock(%s, %s)", key)
+    try:
+        yield is_ours
+    finally:
+        if is_ours:
+            db.run("SELECT pg_advisory_unlock(%s, %s)", key)

@@ -88,7 +88,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "depositors.signin.sessions.identify",
     "dcv.monitoring.middleware.limit_rate",
-    "settlement.day.state.hold_for_reading",
+    "settlement.day.middleware.hold_for_reading",
     "axes.middleware.AxesMiddleware",
 ]
 

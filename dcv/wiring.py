@@ -316,7 +316,7 @@ HOME_PANELS = [
     "dcv.audit.pages.LATEST",
     "dcv.audit.pages.REFUSALS",
     "settlement.home.RUNS",
-    "settlement.liquidity.pages.TODAY",
+    "settlement.liquidity.saving_pages.TODAY",
     "settlement.home.SHORT",
     "collateral.margin.pages.SHORT",
     "settlement.home.STUCK",

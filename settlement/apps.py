@@ -23,6 +23,7 @@ class SettlementConfig(RegisteringConfig):
         "links.actions",
         "links.pages",
         "liquidity.pages",
+        "liquidity.saving_pages",
         "liquidity.saving",
         "money_market.agreements",
         "money_market.debt_pages",

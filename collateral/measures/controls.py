@@ -8,7 +8,7 @@ from django.db import connection
 from collateral.insolvency.controls import insolvency_of
 from collateral.measures import planning
 from collateral.measures.models import LIVE, Measure, accounts_of, measures_on
-from dcv import locks
+from dcv import db, locks
 from dcv.money import ZERO
 from dcv.refusals import Refusal
 from depositors.accounts.models import Account
@@ -28,9 +28,7 @@ WANTED = """
 
 
 def _wanted() -> dict[int | None, tuple[str, str]]:
-    with connection.cursor() as cursor:
-        cursor.execute(WANTED)
-        return {account: (kind, number) for account, kind, number in cursor.fetchall()}
+    return {account: (kind, number) for account, kind, number in db.rows(WANTED)}
 
 
 def stays_covered(move: Move, desk: Desk, *, at: str) -> None:

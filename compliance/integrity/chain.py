@@ -5,11 +5,11 @@ import hashlib
 import json
 from datetime import UTC
 
-from django.db import connection, transaction
+from django.db import transaction
 
 from compliance.integrity import records, witness
 from compliance.integrity.models import Block, Seal, Stream
-from dcv import clock, hooks, locks, signing
+from dcv import clock, db, hooks, locks, signing
 
 LARGEST_BLOCK = 5000
 # A transaction reserves at most a batch's numbers, so one that is this far behind was never used.
@@ -37,10 +37,8 @@ def signed_part(block: Block) -> bytes:
 
 def _may_be_filled(stream: str, last: Block) -> bool:
     """Whether any transaction that could have drawn a number before this block is still running."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_stat_clear_snapshot()")
-        cursor.execute(OLDER, [records.TABLES[stream], last.linked_at])
-        return bool(cursor.fetchone()[0])
+    db.run("SELECT pg_stat_clear_snapshot()")
+    return bool(db.rows(OLDER, [records.TABLES[stream], last.linked_at])[0][0])
 
 
 def _link(stream: str) -> int:
@@ -49,14 +47,11 @@ def _link(stream: str) -> int:
     highest, awaited = (last.highest, last.awaited) if last else (0, [])
     # Asked first: what has committed by then is found below.
     is_over = bool(last and awaited and not _may_be_filled(stream, last))
-    with connection.cursor() as cursor:
-        query = f"SELECT id FROM {records.TABLES[stream]} WHERE id > %s OR id = ANY(%s) ORDER BY id LIMIT %s"
-        cursor.execute(query, [highest, awaited, LARGEST_BLOCK])
-        numbers = [row[0] for row in cursor]
-        if not numbers and not is_over:
-            return 0
-        cursor.execute("SELECT clock_timestamp()")
-        [now] = cursor.fetchone()
+    query = f"SELECT id FROM {records.TABLES[stream]} WHERE id > %s OR id = ANY(%s) ORDER BY id LIMIT %s"
+    numbers = [row[0] for row in db.rows(query, [highest, awaited, LARGEST_BLOCK])]
+    if not numbers and not is_over:
+        return 0
+    [(now,)] = db.rows("SELECT clock_timestamp()")
     top, digests = max([highest, *numbers]), records.digests(stream, numbers)
     still = [n for n in awaited if not is_over or (len(numbers) == LARGEST_BLOCK and n > numbers[-1])]
     gaps = [n for n in (*still, *range(max(highest, top - FARTHEST_BEHIND) + 1, top)) if n not in digests]

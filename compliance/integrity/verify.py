@@ -9,6 +9,7 @@ from django.db import connection, transaction
 
 from compliance.integrity import chain, records, witness
 from compliance.integrity.models import Block, Seal, Stream
+from dcv import db
 from dcv.phrases import Phrase
 from dcv.signing import Verifier
 from settlement.day.models import Day
@@ -65,12 +66,6 @@ class Result:
     sealed_through: date | None = None
 
 
-def _rows(query: str, arguments: object = None) -> list[tuple]:
-    with connection.cursor() as cursor:
-        cursor.execute(query, arguments)  # type: ignore[arg-type]
-        return list(cursor)
-
-
 class _Check:
     def __init__(self, keys: Mapping[str, Verifier], witnessed: list[str]) -> None:
         self.keys, self.witnessed, self.result = keys, witnessed, Result()
@@ -113,7 +108,7 @@ class _Check:
                 0,
                 [],
             )
-            for (number,) in _rows(UNLINKED.format(table=records.TABLES[stream]), [*last, stream.value]):
+            for (number,) in db.rows(UNLINKED.format(table=records.TABLES[stream]), [*last, stream.value]):
                 yield Phrase("{kind} {number}: it was put in afterwards.", kind=stream, number=number)
 
     def seals(self) -> Iterator[Phrase]:
@@ -138,26 +133,26 @@ class _Check:
             yield Phrase(
                 "A seal or a block that was recorded outside the database is no longer in it: {line}", line=line[:80]
             )
-        for number, day in _rows(BACKDATED):
+        for number, day in db.rows(BACKDATED):
             yield Phrase("Posting {number} is dated {date}, but is not under that day's seal.", number=number, date=day)
 
     def books(self) -> Iterator[Phrase]:
-        for (number,) in _rows(ORPHANS):
+        for (number,) in db.rows(ORPHANS):
             yield Phrase("Entry {number} belongs to no posting.", number=number)
-        for (number,) in _rows(UNBALANCED):
+        for (number,) in db.rows(UNBALANCED):
             yield Phrase("Posting {number} does not balance.", number=number)
-        for balance, number in _rows(DISCONTINUED):
+        for balance, number in db.rows(DISCONTINUED):
             yield Phrase(
                 "Posting {number} does not continue from the balance {balance}.", number=number, balance=_name(balance)
             )
-        for balance, amount, total in _rows(MISSTATED):
+        for balance, amount, total in db.rows(MISSTATED):
             yield Phrase(
                 "The balance {balance} is {amount}, but its entries add up to {total}.",
                 balance=_name(balance),
                 amount=amount,
                 total=total,
             )
-        for security, held, issued in _rows(UNBACKED, {"sources": [Bucket.ISSUED.value, Bucket.EXTERNAL.value]}):
+        for security, held, issued in db.rows(UNBACKED, {"sources": [Bucket.ISSUED.value, Bucket.EXTERNAL.value]}):
             asset = Security.objects.filter(pk=security or 0).first() or "COP"
             yield Phrase(
                 "The holdings of {asset} add up to {held}, but {issued} is outstanding.",
@@ -181,6 +176,6 @@ def verify(keys: Mapping[str, Verifier]) -> Result:
     check, is_own = _Check(keys, witness.lines()), not connection.in_atomic_block
     with transaction.atomic():
         if is_own:
-            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            db.run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
         check.result.faults = list(islice(check.faults(), MOST_FAULTS))
     return check.result

@@ -161,11 +161,8 @@ class Pay(Action):
         return payment
 
     def check(self) -> None:
-        today = state.current()
-        state.require_service(today)
+        state.require_open()
         record.required()
-        if not today.is_open:
-            raise Refusal("outside_hours", "The day is closed. The next is {date}.", date=today.next.date)
         if self.payment.obstacle == Obstacle.BOOKS:
             raise Refusal("invalid", "It cannot be paid yet. {why}", at="payment", why=Obstacle.BOOKS)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from django.db import connection
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -13,7 +12,7 @@ from django.views.decorators.http import require_safe
 from crisis.governance.members import Body
 from crisis.governance.models import Level, Meeting, MeetingStatus
 from crisis.messages.models import Bulletin, Medium
-from dcv import subjects
+from dcv import db, subjects
 from dcv.access import Actor
 from dcv.attachments.models import Filing
 from dcv.fields import Number
@@ -52,9 +51,7 @@ SITUATION = """
 
 
 def situation() -> Situation:
-    with connection.cursor() as cursor:
-        cursor.execute(SITUATION)
-        return Situation(*cursor.fetchone())
+    return Situation(*db.rows(SITUATION)[0])
 
 
 def banner(actor: Actor) -> dict[str, Any]:

@@ -5,11 +5,10 @@ import secrets
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.contrib.auth.hashers import make_password
 
-from dcv import celery, clock, hooks
+from dcv import clock
 from dcv.access import Kind
 from dcv.calendar import Calendar
 from dcv.demo import market
@@ -19,23 +18,9 @@ from dcv.simulator.stage import OPERATOR, Stage, made_up_nit, person
 TRADES_A_DAY = 12
 
 
-class QuickStage(Stage):
-    def wait_until(self, moment: datetime) -> None:
-        while clock.now() < moment:
-            celery.called.add("margin")
-            super().wait_until(min(moment, hooks.provide("next_deadline") or moment))
-
-    def catch_up(self) -> None:
-        """Only the work that was called for, as a worker between sweeps. The history loads much sooner."""
-        while woken := [name for name in settings.DUE_WORK if name in celery.called]:
-            celery.called.clear()
-            for name in woken:
-                celery.work.run(name)
-
-
 class Story:
     def __init__(self, today: date) -> None:
-        self.stage, self.dice, self.today = QuickStage(), random.Random(56), today
+        self.stage, self.dice, self.today = Stage(), random.Random(56), today
         self.issues = market.alive(today)
         self.must = self.stage.must
 

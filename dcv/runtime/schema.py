@@ -35,6 +35,11 @@ def is_current() -> bool:
     return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 
+def require_current() -> None:
+    if not is_current():
+        raise StartError("The database is not up to date. Run `dcv migrate` with its owner's DATABASE_URL.")
+
+
 def is_empty() -> bool:
     return not connection.introspection.table_names()
 
@@ -49,7 +54,7 @@ def migrate() -> None:
         return
     [(may_create,)] = db.rows("SELECT has_schema_privilege(current_schema(), 'CREATE')")
     if not may_create:
-        raise StartError("The database is not up to date. Run `dcv migrate` with its owner's DATABASE_URL.")
+        require_current()
     with locks.if_free(locks.MIGRATION) as is_ours:
         if not is_ours:
             raise StartError("Another process is migrating the database. Start again once it has ended.")

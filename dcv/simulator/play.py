@@ -61,7 +61,7 @@ def same(wanted: str, found: str | None) -> bool:
 def play(scenario: Scenario, *, with_messages: bool = False) -> Result:
     if not Calendar().is_business_day(scenario.start):
         raise ScenarioError(f"start: {scenario.start} is not a business day.")
-    player = Player(with_messages=with_messages)
+    player = Player(scenario.cast, with_messages=with_messages)
     with clock.stopped(clock.at(scenario.start, time(9))):
         try:
             with transaction.atomic():
@@ -72,8 +72,8 @@ def play(scenario: Scenario, *, with_messages: bool = False) -> Result:
 
 
 class Player:
-    def __init__(self, *, with_messages: bool) -> None:
-        self.stage, self.with_messages = Stage(), with_messages
+    def __init__(self, cast: set[str], *, with_messages: bool) -> None:
+        self.stage, self.with_messages = Stage(cast), with_messages
         # The request that each id names.
         self.requests: dict[str, int] = {}
 
@@ -114,6 +114,7 @@ class Player:
             refusal = self._perform(step)
         except Refusal as raised:
             refusal = raised
+        self.stage.catch_up()
         if self.with_messages:
             hooks.provide("simulated_messages")
         return Outcome(step, refusal, self.state())

@@ -64,6 +64,15 @@ class Scenario:
     margined: list[str]
     steps: list[Step]
 
+    @property
+    def cast(self) -> set[str]:
+        """It has the code of every entity whose users may be needed: to act, to be named, or to open accounts."""
+        users = (
+            text for step in self.steps for text in step.arguments.values() if isinstance(text, str) and "." in text
+        )
+        named = {text.partition(".")[0].upper() for text in (*users, *(step.by for step in self.steps))}
+        return named | {code for code, depositor in self.depositors.items() if depositor.clients}
+
 
 def _without_repeats(pairs: list[tuple[Any, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}

@@ -1,7 +1,7 @@
 """A market of fictitious participants, and a way to act as any of them. Everything goes through the door."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -61,7 +61,9 @@ def _identity(code: str, name: str) -> dict[str, str]:
 
 
 class Stage:
-    def __init__(self) -> None:
+    def __init__(self, cast: Collection[str] | None = None) -> None:
+        """Giving an entity its users takes a while, so `cast` may name the only ones that need them."""
+        self.cast = cast
         # The bearer token of each system, by its code.
         self.tokens: dict[str, str] = {}
 
@@ -91,8 +93,7 @@ class Stage:
                 answer = replace(answer, request_id=number)
         except Refusal as refusal:
             answer = Answer("refused", refusal=refusal)
-        if celery.called.intersection(settings.DUE_WORK):
-            self.catch_up()
+        self.do_called_work()
         return answer
 
     def must(self, by: str, action: str, /, **values: object) -> Answer:
@@ -102,8 +103,14 @@ class Stage:
             raise StageError(f"{action} by {by} was refused. {answer.refusal} ({shown})")
         return answer
 
+    def do_called_work(self) -> None:
+        """Here and now, as the workers would between sweeps."""
+        while name := next((name for name in settings.DUE_WORK if name in celery.called), ""):
+            celery.called.remove(name)
+            celery.work.run(name)
+
     def catch_up(self) -> None:
-        """Do here and now what the workers would."""
+        """As the sweeps would, which also find what only the clock has made due."""
         celery.do_due_work()
         celery.called.clear()
 
@@ -168,6 +175,8 @@ class Stage:
     def staff(self, code: str) -> None:
         """Give an entity a user for each role of its kind, and a system its credential."""
         if code != OPERATOR:
+            if self.cast is not None and code not in self.cast:
+                return
             for login in ("admin", "admin2"):
                 self.must(OPERATOR, "entity.add_administrator", entity=code, **person(code, login))
         kind = self.actor(f"{code}.admin").kind
@@ -214,4 +223,5 @@ class Stage:
             if refusal := self.do(OPERATOR, "day.open", {"date": today.next.date}).refusal:
                 return refusal
             today = hooks.provide("day")
+        self.catch_up()
         return None

@@ -6,8 +6,6 @@ from datetime import UTC
 from pathlib import Path
 from typing import Any
 
-from django.db import connection
-
 from dcv import clock, db, locks
 from dcv.access import SYSTEMS, Kind
 from dcv.phrases import Phrase
@@ -57,9 +55,7 @@ def send(messages: Sequence[Message]) -> None:
     if not messages:
         return
     locks.hold(alone=[locks.OUTBOX])
-    with connection.cursor() as cursor:
-        cursor.execute(LAST, [list({message.entity_id for message in messages})])
-        last, now = dict(cursor.fetchall()), clock.now()
+    last, now = dict(db.rows(LAST, [list({message.entity_id for message in messages})])), clock.now()
     for message, number in zip(messages, db.reserve_ids(Message, len(messages)), strict=True):
         last[message.entity_id] += 1
         message.id, message.sequence, message.at = number, last[message.entity_id], now

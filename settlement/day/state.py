@@ -1,6 +1,7 @@
 """The business date is stored state. Only the open and the close move it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -8,7 +9,6 @@ from functools import cache, cached_property
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponseBase
 
 from dcv import clock, db
 from dcv.calendar import Calendar
@@ -146,22 +146,25 @@ def _read() -> Today:
     return Today(*latest[0]) if latest else Today(clock.today(), DayStatus.CLOSED)
 
 
-def hold_for_reading(get_response: Callable[[HttpRequest], HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-    """Middleware. A request that only reads asks for the day a dozen times, and gets one answer."""
-
-    def middleware(request: HttpRequest) -> HttpResponseBase:
-        token = _held.set(cache(_read) if request.method == "GET" else None)
-        try:
-            return get_response(request)
-        finally:
-            _held.reset(token)
-
-    return middleware
+@contextmanager
+def held() -> Iterator[None]:
+    """For work that only reads, and asks for the day a dozen times. It gets one answer."""
+    token = _held.set(cache(_read))
+    try:
+        yield
+    finally:
+        _held.reset(token)
 
 
 def require_service(today: Today | None = None) -> None:
     if (today or current()).is_suspended:
         raise Refusal("service_suspended", "Service is suspended by a crisis, until its day of return opens.")
+
+
+def require_open(today: Today | None = None) -> None:
+    require_service(today := today or current())
+    if not today.is_open:
+        raise Refusal("outside_hours", "The day is closed. The next is {date}.", date=today.next.date)
 
 
 def business_date() -> date:

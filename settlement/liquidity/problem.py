@@ -52,13 +52,18 @@ class Problem:
         changes = {order: [pair for pair in self.changes[order] if pair[0] in scarce] for order in sorted(orders)}
         return Problem({order: self.values[order] for order in changes}, changes, scarce)
 
-    def reduced(self) -> "Problem":
-        """Without the orders that take more from a balance than it would have if everything came in."""
-        most, alive = dict(self.balances), set(self.values)
+    def ceilings(self) -> dict[int, int]:
+        """What each balance would have if everything came in and nothing went out."""
+        most = dict(self.balances)
         for changes in self.changes.values():
             for balance, change in changes:
                 if change > 0:
                     most[balance] += change
+        return most
+
+    def reduced(self) -> "Problem":
+        """Without the orders that take more from a balance than its ceiling."""
+        most, alive = self.ceilings(), set(self.values)
         dropped, doubtful = dict.fromkeys(most, 0), set(most)
         while doubtful:
             takers = self.debits[balance := doubtful.pop()]

@@ -14,7 +14,6 @@ from dcv.actions.results import Done, Fact
 from dcv.audit import trail
 from dcv.fields import Count
 from dcv.money import ZERO
-from dcv.refusals import Refusal
 from depositors.entities.lookup import operator_id
 from settlement.day import state
 from settlement.day.models import Day
@@ -130,10 +129,7 @@ class Optimise(Action):
     who = makers(Kind.OPERATOR)
 
     def check(self) -> None:
-        today = state.current()
-        state.require_service(today)
-        if not today.is_open:
-            raise Refusal("outside_hours", "The day is closed. The next is {date}.", date=today.next.date)
+        state.require_open()
 
     def figures(self) -> list[Fact]:
         return [Fact(gettext("Orders waiting"), Count("").show(due_orders(state.business_date()).count()))]

@@ -55,10 +55,7 @@ def best(problem: Problem, *, until: float) -> tuple[set[int], bool]:
     """The best that it found, and whether none is better. Of equal sets, that with the earliest orders."""
     orders = sorted(problem.values)
     # What each balance would come to, if every order still undecided that pays into it did, and no other.
-    most = dict(problem.balances)
-    for changes in problem.changes.values():
-        for balance, change in changes:
-            most[balance] += max(change, 0)
+    most = problem.ceilings()
     found: list[int] = []
     record, steps, is_cut_short = -1, 0, False
 

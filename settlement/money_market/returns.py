@@ -5,10 +5,9 @@ What is due is found afresh in each step, so the batch may be killed or run twic
 
 from datetime import date
 
-from django.db import connection
 from django.db.models import QuerySet
 
-from dcv import celery, clock, hooks
+from dcv import celery, clock, db, hooks
 from dcv.phrases import Phrase
 from settlement.day import state
 from settlement.money_market import legs
@@ -67,8 +66,7 @@ def _enter_some(today: date) -> int:
     overtaken = cancel_open_orders(operations, Phrase("The return was entered before it could settle."))
     orders = [legs.return_leg(operation, today) for operation in operations]
     accept(orders)
-    with connection.cursor() as cursor:
-        cursor.execute(LINK, [[operation.pk for operation in operations], [order.pk for order in orders]])
+    db.run(LINK, [[operation.pk for operation in operations], [order.pk for order in orders]])
     exceptions = [
         (Phrase("A top-up or substitution had not settled, and was cancelled."), o.as_subject) for o in overtaken
     ]

@@ -128,9 +128,7 @@ class Desk:
 
     def require_hours(self, kind: str) -> None:
         """Art. 4.7.iii.e."""
-        state.require_service(self.today)
-        if not self.today.is_open:
-            raise Refusal("outside_hours", "The day is closed. The next is {date}.", date=self.today.next.date)
+        state.require_open(self.today)
         if not self.today.timetable.takes(kind, self.now):
             opens, closes = self.today.timetable.hours[kind]
             closes = self.today.timetable.closes_at.time() if self.today.extended_until else closes

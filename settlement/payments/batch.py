@@ -9,12 +9,11 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from django.db import connection
 from django.db.models import Count, F, OuterRef, Subquery, Sum
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from dcv import celery, hooks
+from dcv import celery, db, hooks
 from dcv.audit import trail
 from dcv.money import ZERO
 from dcv.phrases import Phrase
@@ -113,8 +112,7 @@ def _value(payment: Payment, unit: Decimal) -> None:
     dues = [(pk, payment.due_for(nominal, unit=unit, withholding=rate)) for pk, nominal, rate in rows]
     if dues:
         columns: list[Any] = [list(column) for column in zip(*((pk, *due, due.net) for pk, due in dues), strict=True)]
-        with connection.cursor() as cursor:
-            cursor.execute(STORE, columns)
+        db.run(STORE, columns)
     if len(dues) < CHUNK:
         sums = payment.entitlements.aggregate(
             held=Sum("nominal", default=ZERO), total=Sum(F("interest") + F("principal"), default=ZERO)

@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection
 from decimal import Decimal
 
-from django.db import connection
 from django.db.models import Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
-from dcv import hooks
+from dcv import db, hooks
 from dcv.access import Actor
 from dcv.audit import trail
 from dcv.money import ZERO
@@ -70,9 +69,7 @@ def fix_due() -> None:
             payment.security.save(update_fields=["ended_on"])
             hooks.run("BEFORE_REDEMPTION", payment)
         query, arguments = stakes([payment.security_id]).query.sql_with_params()
-        with connection.cursor() as cursor:
-            cursor.execute(INSERT.format(stakes=query), [payment.pk, *arguments])
-            holders = cursor.rowcount
+        holders = db.run(INSERT.format(stakes=query), [payment.pk, *arguments])
         payment.status, payment.nominal = PaymentStatus.DUE, outstanding(payment.security_id)
         payment.save()
         hooks.run("AFTER_ENTITLEMENT", payment)

@@ -8,9 +8,9 @@ expect.set_options(timeout=30_000)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
-    """For one module at a time: Django refuses queries while Playwright's event loop runs."""
+    """For these tests alone: Django refuses queries while Playwright's event loop runs."""
     path = os.environ.get("DCV_CHROMIUM") or shutil.which("chromium")
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("There is no Chromium. scripts/test installs one.")

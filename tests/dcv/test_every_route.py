@@ -2,9 +2,11 @@
 
 import re
 from itertools import product
+from urllib.parse import urlencode
 
 import pytest
 from django.db import connection, transaction
+from django.http import QueryDict
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
@@ -13,6 +15,7 @@ from dcv import celery
 from dcv.actions.base import ACTIONS
 from dcv.attachments.models import Attachment
 from dcv.portal.listing import LISTINGS
+from dcv.portal.selection import Selection
 from dcv.simulator.stage import person
 from interchange.iso import inbox
 from settlement.orders.models import Order
@@ -317,11 +320,11 @@ def the_owner_s_own_pages_render_in_spanish(market, busy, reader):
 
 
 def readers_of_lists(market):
-    browsers = {user: market.browser(user) for user in ("SFC.auditor", "ALFA.checker", "BETA.maker")}
+    readers = [(market.browser(user), market.actor(user)) for user in ("SFC.auditor", "ALFA.checker", "BETA.maker")]
     for name, listing in LISTINGS.items():
-        for user, browser in browsers.items():
-            if market.actor(user) in listing.who:
-                yield name, listing, browser
+        for browser, actor in readers:
+            if actor in listing.who:
+                yield name, listing, browser, actor
 
 
 @holds()
@@ -331,21 +334,26 @@ def a_list_takes_as_many_queries_for_many_rows_as_for_few(market, busy):
             assert browser.get(f"/{name}/", {"page_size": size}, headers={"HX-Request": "true"}).status_code == 200
         return len(captured)
 
-    for name, _, browser in {name: (name, *rest) for name, *rest in reversed(list(readers_of_lists(market)))}.values():
+    for name, browser in {name: browser for name, _, browser, _ in reversed(list(readers_of_lists(market)))}.items():
         few = queries(browser, name, 3)
         assert queries(browser, name, 1000) <= few + 3 <= 40, name
 
 
 @holds()
 def every_sort_and_filter_of_a_list_answers(market, busy):
-    for name, listing, browser in {name: (name, *rest) for name, *rest in readers_of_lists(market)}.values():
+    def selected(listing, **query):
+        selection = Selection(listing, QueryDict(urlencode(query)), most=1)
+        assert selection.errors or len(selection.rows) <= 1
+        return selection
+
+    for name, listing, browser, actor in {name: (name, *rest) for name, *rest in readers_of_lists(market)}.values():
         for column in listing.columns:
             if column.sort:
-                assert browser.get(f"/api/v1/{name}", {"sort": f"-{column.key}"}).status_code == 200
+                assert not selected(listing(actor), sort=f"-{column.key}").errors
         for key in (*(listing.filters.base_filters if listing.filters else ()), "q"):
             for value in ("true", "7", "9999-12-31", "0001-01-01", "a\x00", "9" * 30, "%'"):
-                assert browser.get(f"/api/v1/{name}", {key: value}).status_code in (200, 422), (name, key, value)
+                assert selected(listing(actor), **{key: value}).errors.keys() <= {key}, (name, key, value)
         faulty = {"q": "a\x00", "sort": "x", "start": "x"}
         assert browser.get(f"/{name}/", faulty, headers={"HX-Request": "true"}).status_code == 200
-        for key in ("nada", "9" * 30, "a%00", "2026-13-45") * bool(listing.template):
-            assert browser.get(f"/api/v1/{name}/{key}").status_code == 404
+        for key in ("nada", "9" * 30, "a\x00", "2026-13-45") * bool(listing.template):
+            assert listing(actor).find(key) is None

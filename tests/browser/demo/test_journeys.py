@@ -1,77 +1,24 @@
-"""The demo as a visitor gets it: real web server, worker, beat, PostgreSQL and Redis."""
+"""Each role's work in the depository, from end to end."""
 
 import io
 import json
 import re
 import subprocess
 import time
-from contextlib import ExitStack
-from datetime import UTC, datetime
 from pathlib import Path
-from urllib.error import HTTPError
-from urllib.request import Request, urlopen
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from dcv.portal.listing import LISTINGS
 from dcv.simulator.stage import made_up_nit
-from tests.command import alive, dcv, descendants, environment, running, scratch_home
+from tests.browser.demo.steps import PAPER, confirm, download, enter
+from tests.command import dcv, environment
 from tests.legal import PDF
 from tests.messages import Read
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
-
-PAPER = object()
-# As in a tab that nobody is looking at. Half a dozen home pages refreshing themselves would take a core.
-QUIET_HOME = "Object.defineProperty(document, 'hidden', {get: () => location.pathname == '/'})"
-
-
-class Demo:
-    def __init__(self, home):
-        self.home, self.stack = home, ExitStack()
-
-    def start(self):
-        self.server = self.stack.enter_context(running("demo", self.home))
-        self.url = self.server.url
-
-    def api(self, path, body=None):
-        token = (self.home.path / "tokens" / "MEC").read_text()
-        request = Request(
-            f"{self.url}/api/v1/{path}", body and json.dumps(body).encode(), {"Authorization": f"Bearer {token}"}
-        )
-        with urlopen(request) as response:
-            return json.load(response)
-
-    def issue(self):
-        return self.api("securities?q=TFIT")["items"][0]["code"]
-
-
-@pytest.fixture(scope="module")
-def demo(chromium):
-    with scratch_home() as home:
-        demo = Demo(home)
-        with demo.stack:
-            demo.start()
-            yield demo
-
-
-@pytest.fixture
-def as_user(demo, new_page):
-    def sign_in(username, *, at="/", **options):
-        page = new_page(demo.url, **options)
-        page.add_init_script(QUIET_HOME)
-        # The sign-in page's own form, without drawing it.
-        token = re.search(r'csrfmiddlewaretoken" value="(\w+)', page.request.get("/sign-in/").text())[1]
-        typed = {"csrfmiddlewaretoken": token, "username": username}
-        assert page.request.post("/sign-in/demo/", form=typed, max_redirects=0).status == 302
-        if at:
-            page.goto(at)
-        return page
-
-    return sign_in
 
 
 def available(page, account, issue):
@@ -164,35 +111,6 @@ def test_a_bank_follows_a_repo_to_its_return_and_sees_next_months_coupons(demo, 
     expect(maker.get_by_role("row").filter(has_text="ALFA/LUIS")).to_contain_text("$ 6,144,000.00")
     maker.goto(f"/securities/{demo.issue()}/")
     assert maker.evaluate("Chart.getChart(document.querySelector('canvas')).data.labels.length") > 10
-
-
-def enter(page, action, **typed):
-    """Press an action's button, fill in its form by label, and send it."""
-    page.get_by_role("link", name=action, exact=True).click()
-    for label, value in typed.items():
-        control = page.get_by_label(re.compile(f"^{label.replace('_', ' ')}( \\(optional\\))?$")).first
-        if value is PAPER:
-            control.set_input_files({"name": "papel.pdf", "mimeType": "application/pdf", "buffer": PDF})
-        elif control.evaluate("control => control.tagName") == "SELECT":
-            control.select_option(label=value)
-        else:
-            control.fill(value)
-    page.get_by_role("button", name="Send for confirmation").click()
-    page.wait_for_url("**/requests/*/")
-
-
-def confirm(checker, maker):
-    """The maker's request. Both then open what came of it."""
-    checker.goto(maker.url)
-    checker.get_by_role("button", name="Confirm").click()
-    checker.locator(".note-good a").click()
-    maker.goto(checker.url)
-
-
-def download(page, title):
-    with page.expect_download() as started:
-        page.get_by_role("link", name=title, exact=True).click()
-    return started.value.path().read_bytes()
 
 
 def test_a_pledge_from_its_contract_to_its_release(demo, as_user):
@@ -310,7 +228,7 @@ def test_a_bank_takes_its_sealed_statement_and_anyone_checks_its_certificate(dem
 
 
 def test_the_manual_s_commands_take_an_integrator_to_a_settled_trade(demo):
-    manual = (Path(__file__).parents[2] / "docs" / "messages.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "messages.md").read_text(encoding="utf-8")
     send, read = re.findall(r"```sh\n(.*?)```", manual, re.S)
     variables = environment(DCV_URL=demo.url, TOKEN=(demo.home.path / "tokens" / "MEC").read_text())
 
@@ -359,193 +277,3 @@ def test_a_bank_sees_its_gridlock_and_the_operator_frees_it(as_user):
 def test_the_demo_s_books_verify_while_it_runs(demo):
     done = dcv("verify", "--demo", "--home", demo.home.path)
     assert (done.returncode, "Intact: " in done.stdout) == (0, True), done
-
-
-def test_a_checker_reviews_and_confirms_several_at_once(as_user):
-    checker = as_user("ALFA.checker", at="/inbox/")
-    checker.get_by_label("Tick all").check()
-    # A refresh of the list leaves the ticks alone.
-    for _ in range(2):
-        checker.wait_for_event("response", lambda response: response.url.endswith("/inbox/"))
-    checker.get_by_role("button", name="Review the ticked requests").click()
-    checker.get_by_role("button", name="Confirm all 2").click()
-    expect(checker.get_by_text("2 requests were confirmed.")).to_be_visible()
-
-
-def test_what_was_typed_survives_a_change_of_language(as_user):
-    maker = as_user("ALFA.maker", at="/actions/account.open/")
-    maker.get_by_label("Holder").fill("Cliente a medias")
-    maker.get_by_role("button", name="Español").click()
-    expect(maker.get_by_label("Titular")).to_have_value("Cliente a medias")
-
-
-def test_an_ended_session_takes_the_whole_page_to_the_sign_in(as_user):
-    maker = as_user("ALFA.maker", at="/positions/")
-    maker.context.clear_cookies(name="dcv_demo_session")
-    expect(maker).to_have_url(re.compile(r"/sign-in/\?next=/positions/"))
-    expect(maker.locator(".frame")).to_have_count(0)
-
-
-def test_one_click_signs_in_and_back_after_signing_out_shows_no_balances(demo, new_page):
-    maker = new_page(demo.url)
-    maker.goto("/")
-    maker.locator("button[value='ALFA.maker']").evaluate("button => button.click()")
-    maker.wait_for_url(f"{demo.url}/")
-    maker.goto("/positions/")
-    maker.get_by_role("button", name="Sign out").click()
-    maker.wait_for_url("**/sign-in/")
-    maker.go_back()
-    expect(maker).to_have_url(re.compile("/sign-in/"))
-    expect(maker.get_by_text("ALFA/ANA")).to_have_count(0)
-
-
-NOT_CARDS = "[...document.querySelectorAll('td[data-label]')].some(td => getComputedStyle(td).display == 'table-cell')"
-SWEEPS = [
-    ("ALFA.admin", "es-CO", 390, ["user.invite"]),
-    ("SFC.auditor", "en", 390, []),
-    ("ALFA.maker", "es-CO", 1366, ["transfer.deliver", "lending.demand", "pledge.create"]),
-]
-
-
-def drawn_by(path):
-    """Lists differ in more than their words only by their templates and the kinds of their filters."""
-    if (listing := LISTINGS.get(path.strip("/"))) is None:
-        return path
-    filters = listing.filters.base_filters.values() if listing.filters else ()
-    return listing.preface, listing.table, listing.selectable, "TimeFilter" in {type(each).__name__ for each in filters}
-
-
-def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
-    """Each kind of page is measured and given to axe, which is slow, for the first user who has it."""
-    faults, checked, seen = {}, set(), set()
-    for user, locale, width, forms in SWEEPS:
-        page = as_user(user, locale=locale, width=width)
-        waiting = page.locator("#menu a").evaluate_all("links => links.map(link => link.pathname)")
-        waiting += ["/profile/", *(f"/actions/{name}/" for name in forms)]
-        waiting = [path for path in waiting if path == "/" or path not in seen]
-        seen |= (menu := set(waiting))
-        while waiting:
-            path = waiting.pop()
-            kind = user if path == "/" else drawn_by(path) if path in menu else path.split("/")[1]
-            if kind in checked and path not in menu:
-                continue
-            if kind in checked:
-                # Drawn like one that has been seen, so only its first row's page is of interest.
-                answer = page.request.get(f"{path}?page_size=1")
-                assert answer.ok, path
-                waiting += re.findall(r'class="row-link" href="([^"?]+)', answer.text())[: path != "/documents/"]
-                continue
-            assert page.goto(f"{path}?page_size=3").ok, path
-            # The frame is the same on every page, so it is checked with the home page.
-            part = None if path == "/" else "main"
-            found = [fault["id"] for fault in Axe().run(page, part).response["violations"]]
-            checked.add(kind)
-            if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-                found.append("wider than the screen")
-            if width < 400 and page.evaluate(NOT_CARDS):
-                found.append("its rows are not cards")
-            faults |= {(user, path): found} if found else {}
-            if path in menu - {"/documents/"} and page.locator("#rows .row-link").count():
-                waiting.append(page.locator("#rows .row-link").first.evaluate("link => link.pathname"))
-        page.close()
-    assert faults == {}
-
-
-def test_the_api_page_lists_the_actions(demo, new_page):
-    page = new_page(demo.url)
-    page.goto("/api/v1/docs")
-    expect(page.get_by_text("Send a trade", exact=True)).to_be_visible()
-
-
-def test_trades_arrive_while_it_runs(as_user):
-    page = as_user("MEC.maker", at="/orders/")
-    latest = page.locator(".row-link").first
-    expect(latest).not_to_have_text(latest.inner_text(), timeout=60_000)
-
-
-def test_from_an_orange_alert_to_the_day_of_return(demo, as_user):
-    """Last of those that trade, because it moves the demo's clock."""
-    maker, checker, bank = (
-        as_user("DCV.maker", at=""),
-        as_user("DCV.checker", at=""),
-        as_user("BETA.maker", at="/closures/"),
-    )
-
-    def enter(button, fields=(), ticks=()):
-        maker.get_by_role("link", name=button, exact=True).first.click()
-        for label, value in dict(fields).items():
-            field = maker.get_by_label(label, exact=True)
-            field.select_option(label=value) if field.evaluate("f => f.tagName") == "SELECT" else field.fill(value)
-        for member in ("Banco de la República", "Bolsa de Valores", "Divisas", "Contraparte") if ticks else ():
-            box = maker.get_by_role("group", name=ticks, exact=True).get_by_label(member)
-            # By keyboard: the preview and the banner may move the form under a click.
-            if not box.is_checked():
-                box.press("Space")
-            expect(box).to_be_checked()
-        maker.get_by_role("button", name="Send for confirmation").click()
-        maker.wait_for_url("**/requests/*/")
-        confirm(checker, maker)
-
-    maker.goto("/crisis-log/")
-    maker.get_by_label("What has just happened?").fill("Odd traffic on the gateway")
-    maker.keyboard.press("Control+Enter")
-    expect(maker.locator(".log")).to_contain_text("Odd traffic on the gateway")
-    enter("Raise an alert", {"Scenario": "Cyberattack", "Territorial scope": "National", "Facts": "Gateway attacked"})
-    expect(bank.locator("#banner")).to_contain_text("Orange alert")
-    enter("Raise it to red", {"Reason": "It spreads"})
-    enter("Convene a meeting", {"Place": "Virtual room", "How it is convened": "Telephone", "Agenda": "Suspension"})
-    enter("Record attendance", ticks="Present")
-    enter("Vote to declare a crisis", {"The SFC's statement": "R-9"}, ticks="For")
-    crisis = maker.url
-    expect(bank.locator("#banner")).to_contain_text("Service is suspended")
-    with pytest.raises(HTTPError, match="422") as refused:
-        demo.api(
-            "actions/trade.submit",
-            {
-                "reference": "B-9",
-                "seller": "ALFA",
-                "buyer": "BETA",
-                "security": demo.issue(),
-                "nominal": "500000",
-                "amount": "1",
-            },
-        )
-    assert json.load(refused.value)["code"] == "service_suspended"
-    waiting = demo.api("orders?waiting=true&sort=number")["items"][0]["number"]
-
-    maker.get_by_role("link", name="Preview of the day of return").click()
-    expect(maker.get_by_role("link", name=f"Order {waiting}", exact=True)).to_be_visible()
-    assert Axe().run(maker).response["violations"] == []
-    maker.goto(crisis)
-    enter("Vote to end the crisis", ticks="For")
-    bank.goto("/service/")
-    expect(bank.get_by_text("It resumes as")).to_be_visible()
-    assert Axe().run(bank).response["violations"] == []
-
-    day = json.load(urlopen(f"{demo.url}/service.json"))["return_date"]
-    opening = datetime.fromisoformat(f"{day}T07:30-05:00") - datetime.now(UTC)
-    draft = demo.home.demo_marker.with_suffix(".test")
-    draft.write_text(str(int(opening.total_seconds())))
-    draft.replace(demo.home.demo_marker)
-    expect(maker.get_by_text("Day open")).to_be_visible(timeout=60_000)
-    maker.goto(crisis)
-    expect(maker.get_by_text("Service resumed")).to_be_visible()
-    assert demo.api(f"orders/{waiting}")["date"] == day
-
-
-def test_sigterm_stops_everything_and_a_second_start_keeps_the_data(demo):
-    trade = {
-        "reference": "B-2",
-        "seller": "ALFA",
-        "buyer": "BETA",
-        "security": demo.issue(),
-        "nominal": "500000",
-        "amount": "1",
-    }
-    first = demo.api("actions/trade.submit", trade)
-    started = descendants(demo.server.process.pid)
-    demo.stack.close()
-    assert len(started) > 8
-    assert (demo.server.process.returncode, alive(started)) == (0, set())
-    demo.start()
-    assert demo.api("actions/trade.submit", trade) == {**first, "repeated": True}
