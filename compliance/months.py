@@ -18,6 +18,13 @@ def last_day(month: date) -> date:
     return following(month) - ONE_DAY
 
 
+def later(day: date, count: int) -> date:
+    """The same day so many months on, or that month's last."""
+    year, month = divmod(day.year * 12 + day.month - 1 + count, 12)
+    first = date(year, month + 1, 1)
+    return min(first + timedelta(days=day.day - 1), last_day(first))
+
+
 def between(first: date, today: date) -> Iterator[date]:
     """From the one that has `first`, up to the last that has ended."""
     month = first.replace(day=1)

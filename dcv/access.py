@@ -40,13 +40,16 @@ SYSTEMS = (Kind.TRADING_SYSTEM, Kind.REGISTRATION_SYSTEM, Kind.CLEARING_HOUSE)
 HOLDERS = (Kind.DEPOSITOR, Kind.ISSUER, Kind.CLEARING_HOUSE)
 # Not a kind of entity: the one depositor that is the central bank. It can stand for a kind in `who`.
 CENTRAL_BANK = "central_bank"
+# Nor are these: the trading system and the clearing house that run here, each known by its code.
+SEN, CRCC = "SEN", "CRCC"
+MARKETS = {SEN: Kind.TRADING_SYSTEM, CRCC: Kind.CLEARING_HOUSE}
 OVERSEERS = (Kind.OPERATOR, Kind.SUPERVISOR)
 
 
 def roles_of(kind: str) -> tuple[Role, ...]:
     if kind == Kind.SUPERVISOR:
         return (Role.ADMIN, Role.AUDITOR)
-    return tuple(role for role in USER_ROLES if role != Role.TRADER or kind == Kind.DEPOSITOR)
+    return tuple(role for role in USER_ROLES if role != Role.TRADER or kind in HOLDERS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +79,13 @@ class Actor:
         """The operator and the supervisors read across entities."""
         return self.kind in OVERSEERS
 
+    @property
+    def capacity(self) -> str:
+        """What stands for its entity in a `who`, beside its kind."""
+        if MARKETS.get(self.entity_code) == self.kind:
+            return self.entity_code
+        return CENTRAL_BANK if self.is_central_bank else ""
+
     def sees(self, *, entity_id: int, account_id: int | None = None) -> bool:
         """Whether a securities account, or without one the entity's cash, is this actor's to read."""
         if self.oversees:
@@ -96,9 +106,7 @@ class Who:
         return Who(self.pairs | other.pairs)
 
     def __contains__(self, actor: Actor) -> bool:
-        return (actor.kind, actor.role) in self.pairs or (
-            actor.is_central_bank and (CENTRAL_BANK, actor.role) in self.pairs
-        )
+        return (actor.kind, actor.role) in self.pairs or (actor.capacity, actor.role) in self.pairs
 
 
 def who(kinds: Iterable[str], roles: Iterable[str]) -> Who:

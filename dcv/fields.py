@@ -188,6 +188,17 @@ class Number(Field[int]):
         return int(text)
 
 
+class Bounded(Number):
+    def __init__(self, label: StrOrPromise, most: int, *, least: int = 0, **options: Any) -> None:
+        super().__init__(label, **options)
+        self.least, self.most = least, most
+
+    def parse(self, text: str) -> int:
+        if not self.least <= (value := super().parse(text)) <= self.most:
+            raise Refusal("invalid", "Give a number from {least} to {most}.", least=self.least, most=self.most)
+        return value
+
+
 class Attached(Number):
     """The number of a file that was uploaded before."""
 

@@ -27,6 +27,7 @@ DEMO = HOME.demo_marker.exists() and not os.environ.get("DATABASE_URL")
 
 if DEMO:
     BACKGROUND_WORK |= {"demo_clock": ("dcv.demo.live.skip_night", 10), "demo_trades": ("dcv.demo.live.trade", 20)}
+    BACKGROUND_WORK |= {"demo_quotes": ("dcv.demo.live.quote", 15)}
 # Only the benchmarks' settings change it, so that they can run at night and on holidays.
 CLOCK_SHIFT = timedelta(0)
 
@@ -67,6 +68,7 @@ INSTALLED_APPS = [
     "crisis",
     "compliance",
     "interchange",
+    "markets",
 ]
 
 MIDDLEWARE = [

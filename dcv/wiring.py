@@ -25,6 +25,8 @@ AT_RETURN = [
     "collateral.measures.taking.apply_due",
 ]
 AT_CLOSE = [
+    "markets.sen.trading.timers.close_boards",
+    "markets.sen.compensation.collection.debit_before_close",
     "crisis.contingency.replacing.create_outstanding",
     "settlement.lending.matching.expire",
     "settlement.money_market.returns.release_intraday",
@@ -45,11 +47,14 @@ AT_CLOSE = [
     "collateral.margin.enforcement.lapse_unfinished",
     "collateral.measures.taking.apply_due",
     "depositors.sanctions.breaches.mark_unanswered",
+    "markets.sen.compensation.charging.end_day",
+    "markets.sen.discipline.inquiries.mark_unanswered",
     "compliance.fees.billing.collect",
 ]
 # Also for a day lost to a crisis.
 AFTER_CLOSE = [
     "settlement.day.totals.keep",
+    "markets.sen.deals.bulletin.publish",
     "compliance.integrity.chain.seal_day",
     "compliance.integrity.checking.after_close",
 ]
@@ -82,7 +87,12 @@ BEFORE_OWN_DELIVERIES = ["collateral.measures.taking.take_first"]
 # Given the accepted order as it is, and then as an amendment would leave it.
 BEFORE_ORDER_CHANGES = ["collateral.measures.controls.no_party_under_measure"]
 BEFORE_AMENDMENT = ["settlement.orders.controls.payer", "settlement.orders.controls.measures"]
-AFTER_FAILURES = ["settlement.orders.breaches.open_cases"]
+AFTER_FAILURES = ["settlement.orders.breaches.open_cases", "markets.sen.compensation.charging.after_failures"]
+# Given the new orders that stand in for others.
+AFTER_REPLACEMENT = ["markets.sen.deals.closing.follow"]
+# Given what was just reported as left without margin; and an order that defaulted for it, with its defaulters.
+AFTER_UNCOVERED = ["markets.sen.deals.uncovered.pass_on"]
+AFTER_MARGIN_DEFAULT = ["markets.sen.compensation.charging.after_margin_default"]
 # These four are given the orders that belong to an operation.
 AFTER_SETTLEMENT = ["settlement.money_market.life.settled", "collateral.margin.execution.claims_paid"]
 AFTER_ORDERS_END = ["settlement.money_market.life.ended"]
@@ -102,6 +112,7 @@ AFTER_PRICE = [
     "settlement.payments.batch.wake",
     "settlement.money_market.defaults.wake",
     "settlement.lending.top_ups.wake",
+    "markets.sen.compensation.collection.wake",
 ]
 BEFORE_ACCOUNT_CLOSES = [
     "settlement.ledger.guards.account_is_empty",
@@ -116,12 +127,18 @@ BEFORE_WITHDRAWAL = [
     "settlement.orders.guards.entity_pays_no_orders",
     "collateral.margin.execution.entity_is_in_none",
     "compliance.fees.billing.entity_owes_nothing",
+    "markets.sen.agents.actions.entity_is_no_agent",
 ]
 BEFORE_AGENCY_ENDS = [
     "settlement.orders.guards.agency_has_no_orders",
     "settlement.money_market.life.agency_has_no_operations",
 ]
-AT_FOUNDING = ["settlement.day.state.found", "collateral.margin.quotes.found", "crisis.messages.drafts.found"]
+AT_FOUNDING = [
+    "settlement.day.state.found",
+    "collateral.margin.quotes.found",
+    "crisis.messages.drafts.found",
+    "markets.sen.boards.catalogue.found",
+]
 AFTER_POSTING = ["settlement.payments.batch.wake", "settlement.engine.runner.wake"]
 # Given any row and its reader. Each returns more buttons for its page.
 MORE_OFFERS = [
@@ -130,6 +147,7 @@ MORE_OFFERS = [
     "compliance.certificates.pages.offers",
     "compliance.reviews.pages.offers",
     "interchange.iso.pages.offers",
+    "markets.sen.deals.pages.offers",
 ]
 
 # Work that is found in the database, by name: what does it, and the seconds between sweeps.
@@ -144,6 +162,9 @@ BACKGROUND_WORK = {
     "top_ups": ("settlement.lending.top_ups.call_due", 60),
     "margin": ("collateral.margin.enforcement.do_due", 10),
     "basic_margin": ("collateral.margin.runs.run_for_new_trades", 60),
+    "trading": ("markets.sen.trading.timers.do_due", 1),
+    "barred_offers": ("markets.sen.trading.timers.cancel_barred", 15),
+    "compensations": ("markets.sen.compensation.collection.do_due", 30),
     "chain": ("compliance.integrity.chain.extend", 5),
     "verify": ("compliance.integrity.checking.run_due", 60),
     "invoices": ("compliance.fees.billing.issue_due", 300),
@@ -157,16 +178,47 @@ BACKGROUND_WORK = {
     "sessions": ("depositors.signin.sessions.clear_expired", 3600),
 }
 # What has workers of its own, so that no report or solver keeps it waiting.
-BOOKS_WORK = ["settle", "payments", "returns", "claims", "demands", "top_ups", "margin", "basic_margin", "timetable"]
+BOOKS_WORK = [
+    "settle",
+    "payments",
+    "returns",
+    "claims",
+    "demands",
+    "top_ups",
+    "margin",
+    "basic_margin",
+    "timetable",
+    "trading",
+    "compensations",
+]
 # The close does this work itself before anything fails. So does the simulator, which has no workers, after each step.
-DUE_WORK = ["payments", "returns", "claims", "demands", "top_ups", "settle", "savings", "margin", "invoices"]
+DUE_WORK = [
+    "trading",
+    "compensations",
+    "payments",
+    "returns",
+    "claims",
+    "demands",
+    "top_ups",
+    "settle",
+    "savings",
+    "margin",
+    "invoices",
+]
 WAKE_WORKERS = True
+# Each gives the next moment at which the clock alone makes something due. The simulator's clock stops there.
+NEXT_DEADLINES = [
+    "collateral.margin.enforcement.next_deadline",
+    "markets.sen.trading.timers.next_deadline",
+    "markets.sen.compensation.collection.next_deadline",
+]
 SIMULATED_STATE = [
     "depositors.snapshot.read",
     "settlement.snapshot.read",
     "collateral.snapshot.read",
     "crisis.snapshot.read",
     "compliance.snapshot.read",
+    "markets.snapshot.read",
 ]
 # Each returns gauges: a name, what it means, and its value.
 GAUGES = ["settlement.gauges.read", "compliance.integrity.gauges.read", "interchange.iso.dispatch.gauges"]
@@ -178,7 +230,6 @@ PROVIDERS = {
     "day": "settlement.day.state.current",
     "require_service": "settlement.day.state.require_service",
     "banner": "crisis.messages.status.banner",
-    "next_deadline": "collateral.margin.enforcement.next_deadline",
     "found": "depositors.entities.founding.found",
     "credential_actor": "depositors.credentials.tokens.authenticate",
     "founders_links": "depositors.entities.founding.links",
@@ -205,12 +256,23 @@ CASES = [
     "invoices",
     "complaints",
     "data-requests",
+    "compensations",
+    "inquiries",
+    "consequences",
 ]
-APP_URLS = ["depositors.signin.urls", "settlement.urls", "crisis.urls", "compliance.urls", "interchange.urls"]
+APP_URLS = [
+    "depositors.signin.urls",
+    "settlement.urls",
+    "crisis.urls",
+    "compliance.urls",
+    "interchange.urls",
+    "markets.urls",
+]
 
 # The menu: each section with its lists. A user sees those that their role may read.
 NAVIGATION = {
     "work": ["inbox", "requests", "notices"],
+    "trading": ["depth", "offers", "tenders", "registrations", "deals", "tape", "closing-prices", "compensations"],
     "settlement": ["orders", "allegements", "queues", "positions", "holdings", "cash", "movements", "postings"],
     "money_market": ["operations", "ladder", "proposals", "claims", "owed-coupons", "facilities", "limits"],
     "margin": [
@@ -239,6 +301,16 @@ NAVIGATION = {
         "documents",
     ],
     "registry": ["accounts", "entities", "agencies", "depositories"],
+    "sen": [
+        "sen-agents",
+        "credit-lines",
+        "algorithms",
+        "inquiries",
+        "consequences",
+        "boards",
+        "sen-issues",
+        "sen-policy",
+    ],
     "interchange": ["imports", "messages", "flows"],
     "day": ["days", "runs", "savings", "closures", "hours", "parameters"],
     "crisis": [
@@ -303,6 +375,7 @@ HOME_PANELS = [
     "crisis.governance.pages.ALERTS",
     "crisis.governance.pages.UNFINISHED",
     "crisis.drills.pages.TO_REPORT",
+    "markets.sen.home.DESK",
     "settlement.home.DAY",
     "settlement.home.FIGURES",
     "compliance.integrity.pages.LATEST",
@@ -312,6 +385,10 @@ HOME_PANELS = [
     "collateral.margin.default_pages.TO_DECIDE",
     "settlement.home.FAILED",
     "dcv.actions.pages.TO_CONFIRM",
+    "markets.sen.home.PETITIONS",
+    "markets.sen.home.COMPENSATIONS",
+    "markets.sen.home.INQUIRIES",
+    "markets.sen.home.ALGORITHMS",
     "compliance.reviews.pages.TO_SIGN",
     "dcv.audit.pages.LATEST",
     "dcv.audit.pages.REFUSALS",

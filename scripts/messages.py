@@ -18,7 +18,7 @@ from django.utils.translation.template import templatize
 ROOT = Path(__file__).resolve().parent.parent
 SOURCE = ROOT / "dcv" / "locale" / "es" / "LC_MESSAGES" / "django.po"
 COMPILED = SOURCE.with_suffix(".mo")
-PACKAGES = ("dcv", "depositors", "settlement", "collateral", "crisis", "compliance", "interchange")
+PACKAGES = ("dcv", "depositors", "settlement", "collateral", "crisis", "compliance", "interchange", "markets")
 # For each function, the places of its context and of its text or texts.
 CALLS = {
     **dict.fromkeys(("_", "gettext", "Phrase"), (None, (0,))),

@@ -7,7 +7,7 @@ from dcv import celery, clock
 from dcv.actions import door
 from dcv.simulator.stage import made_up_nit, person
 from settlement.payments.models import Payment
-from tests import emergency, legal, margin, messages, records, sheets
+from tests import emergency, legal, margin, messages, records, sen, sheets
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, trade_terms, transfer_terms
 
@@ -449,6 +449,9 @@ EXAMPLES |= {
     "import.upload": ("ALFA.maker", {"kind": "transfers", "name": "a.csv", "content": sheets.encoded()}),
     "statement.request": after(lambda m: messages.certify(m, "ALFA"), "ALFA.maker", kind="holdings", account="ALFA"),
 }
+
+
+EXAMPLES |= sen.EXAMPLES
 
 
 def example(name, market):

@@ -1,6 +1,5 @@
 """The operator's actions on margin, a system's choice, and a defaulter's payment (DFV-56 art. 10.10 and 26)."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
@@ -25,8 +24,9 @@ from dcv import clock, hooks, money
 from dcv.access import CENTRAL_BANK, HOLDERS, Actor, Kind, makers
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Effect, Fact, created
-from dcv.fields import Choice, Code, Figure, Flag, Money, Number, Percent, Text, Time
+from dcv.fields import Bounded, Choice, Code, Figure, Flag, Money, Number, Percent, Text, Time
 from dcv.phrases import Phrase, show_minute
+from dcv.portal.figures import SetFigures, labels_of
 from dcv.refusals import Refusal
 from dcv.subjects import Subject
 from depositors.accounts.models import Account
@@ -47,7 +47,7 @@ from settlement.prices.valuation import Valuer
 from settlement.securities.lookup import live_security
 from settlement.securities.models import Security
 
-MARKETS = (Kind.TRADING_SYSTEM, Kind.REGISTRATION_SYSTEM)
+TRADE_SYSTEMS = (Kind.TRADING_SYSTEM, Kind.REGISTRATION_SYSTEM)
 
 
 class OnSystem(Action):
@@ -76,7 +76,7 @@ class Adhere(OnSystem):
     authorised = Flag(_("It has the authorisation of all its members"))
 
     def check(self) -> None:
-        if self.system.kind not in MARKETS and not self.system.is_central_bank:
+        if self.system.kind not in TRADE_SYSTEMS and not self.system.is_central_bank:
             raise Refusal(
                 "invalid", "Only a trading or registration system, or the central bank, adheres.", at="system"
             )
@@ -160,24 +160,13 @@ class PublishHaircut(Action):
         return Done(Subject("haircuts", self.code), before=before, after=after)
 
 
-class Bounded(Number):
-    def __init__(self, label: Any, most: int, **options: Any) -> None:
-        super().__init__(label, **options)
-        self.most = most
-
-    def parse(self, text: str) -> int:
-        if (value := super().parse(text)) > self.most:
-            raise Refusal("invalid", "This must be at most {most}.", most=self.most)
-        return value
-
-
-def label(name: str) -> Any:
-    return getattr(Policy._meta.get_field(name), "verbose_name", name)
+label = labels_of(Policy)
 
 
 @register
-class SetPolicy(Action):
+class SetPolicy(SetFigures):
     name = "margin.set_policy"
+    model = Policy
     title = _("Change the margin policy")
     sentence = _("Change the margin policy")
     help = _("One that is left out stays as it is. Calls already issued keep their deadlines.")
@@ -193,14 +182,9 @@ class SetPolicy(Action):
     decay = Figure(label("decay"), places=4, largest=1).optional().under(_("Proposed haircuts"))
     confidence = Percent(label("confidence")).optional()
 
-    @classmethod
-    def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
-        return dict(Policy.objects.values(*cls.fields).get())
-
     def check(self) -> None:
         new = dict(Policy.objects.values(*self.fields).get()) | self.edit().new
-        if not self.edit().foresee().after:
-            raise Refusal("invalid", "This would change nothing.")
+        super().check()
         hours: list[Any] = [new[key] for key in ("calls_at", "warning_at", "report_at", "decision_at")]
         if hours != sorted(set(hours)):
             raise Refusal("invalid", "Each of the four hours must come after the one before.")
@@ -210,9 +194,6 @@ class SetPolicy(Action):
             raise Refusal("invalid", "This must be less than 1.", at="decay")
         if self.confidence is not None and not 50 < self.confidence < 100:
             raise Refusal("invalid", "Give a percentage above 50 and below 100.", at="confidence")
-
-    def edit(self) -> Edit:
-        return Edit(quotes.policy(), **{key: value for key, value in self.values.items() if value is not None})
 
 
 @register
@@ -243,7 +224,7 @@ class Decide(Action):
     title = _("Choose what becomes of it")
     sentence = _("{choice} of order {order}, for want of margin")
     help = _("Art. 26.2.a. Early termination settles today. After a default, each party keeps what it has.")
-    who = makers(*MARKETS, CENTRAL_BANK)
+    who = makers(*TRADE_SYSTEMS, CENTRAL_BANK)
     batched = True
     number = Number(_("Order"), key="order", lookup="orders", help=_("An operation's first leg, or the outright."))
     choice = Choice(_("Choice"), Option)

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from collateral.margin import calls, execution, exposures, rules, runs
 from collateral.margin.models import UNMET, Call, CallStatus, Fate, MarginRun, Occasion, Uncovered
-from dcv import celery, clock
+from dcv import celery, clock, hooks
 from dcv.actions.results import Edit
 from dcv.money import ZERO
 from dcv.phrases import Phrase
@@ -66,6 +66,7 @@ def _step_due() -> int:
             return 0
         # Nobody is warned or ended on the morning's figures, if operations have since returned or prices recovered.
         runs.perform(run := MarginRun(occasion=Occasion.DEADLINE))
+        reported = []
         for number in list(_due().values_list("pk", flat=True)):
             if (call := _due().filter(pk=number).first()) is None:
                 continue
@@ -74,8 +75,10 @@ def _step_due() -> int:
                 _warn(call)
             elif call.status == CallStatus.WARNED:
                 _report(call, run)
+                reported.append(call)
             else:
                 _choose_by_silence(call)
+        hooks.run("AFTER_UNCOVERED", list(Uncovered.objects.filter(call__in=reported).order_by("id")))
     return 1
 
 
@@ -87,7 +90,6 @@ def _make_up_for_delay(call: Call) -> None:
 
 
 def next_deadline() -> datetime | None:
-    """The simulator's clock stops at each, as the workers would."""
     moments = Call.objects.filter(status__in=UNMET).values_list(*DEADLINES)
     return min((at for row in moments for at in row if at > clock.now()), default=None)
 
@@ -203,6 +205,8 @@ def carry_out(row: Uncovered, fate: Fate, *, by_silence: bool) -> None:
         end([(order, text)], OrderStatus.CANCELLED)
     else:
         _end_operation(order, order.operation, fate, text, defaulters=defaulters)
+    if fate == Fate.DEFAULTED:
+        hooks.run("AFTER_MARGIN_DEFAULT", order, defaulters)
 
 
 def _end_operation(order: Order, operation: Operation, fate: Fate, text: Phrase, *, defaulters: list[int]) -> None:

@@ -5,18 +5,17 @@ from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
-from django.urls import reverse
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
 from collateral.margin import quotes, runs, volatility
 from collateral.margin.actions import SetPolicy
-from collateral.margin.models import Adhesion, Bar, Doubt, MarginRun, Occasion, Policy
+from collateral.margin.models import Adhesion, Bar, Doubt, MarginRun, Occasion
 from dcv.access import OVERSEERS, Kind, readers
-from dcv.actions.results import Fact
 from dcv.audit import timeline
 from dcv.fields import Choice, Code, Count, Date, Figure, Flag, Moment, Money, Number, Percent, Text
 from dcv.phrases import show_date
+from dcv.portal.figures import Figures
 from dcv.portal.filters import Filters, on_date
 from dcv.portal.listing import Column, Listing, Offer, register
 from dcv.subjects import Subject
@@ -154,30 +153,9 @@ class Adhesions(Listing):
 
 
 @register
-class PolicyRow(Listing):
+class PolicyRow(Figures):
     name = "margin-policy"
     title = _("Margin policy")
-    singular = _("Margin policy")
-    icon = "adjustments"
     who = readers(*Kind)
-    model = Policy
-    empty = _("The depository has not been founded yet.")
-    template = "collateral/policy.html"
-    columns = tuple(Column(key, field) for key, field in SetPolicy.fields.items())
-
-    def rows(self) -> QuerySet[Policy]:
-        return Policy.objects.all()
-
-    def name_of(self, key: str) -> str:
-        return str(self.title)
-
-    def entrance(self) -> str:
-        return reverse("margin-policy-detail", args=[1])
-
-    def context(self, row: Policy) -> dict[str, Any]:
-        return {
-            "facts": [Fact(column.kind.label, column.kind.show(column.value(self, row))) for column in self.columns]
-        }
-
-    def offers(self, row: Policy) -> list[Offer]:
-        return [Offer("margin.set_policy")]
+    action = SetPolicy
+    lede = _("What the rulebook leaves to the operator")

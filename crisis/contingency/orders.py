@@ -19,7 +19,6 @@ from settlement.day import state
 from settlement.engine import runner
 from settlement.ledger import effects
 from settlement.ledger.models import PostingKind
-from settlement.money_market.models import Operation
 from settlement.orders import legs
 from settlement.orders.changes import OnOrder
 from settlement.orders.intake import Desk
@@ -199,9 +198,7 @@ class LiftAnonymity(OnOrder):
 
     def run(self) -> Done:
         order = self.order
-        Operation.objects.filter(pk=order.operation_id or 0).update(blind=False)
-        orders = order.operation.orders.all() if order.operation else Order.objects.filter(pk=order.pk)
-        orders.filter(blind=True).update(blind=False)
+        order.disclose()
         about = {"number": order, "first": order.deliverer, "second": order.receiver, "reason": self.reason}
         text = Phrase("Anonymity is lifted: order {number} is between {first} and {second}. {reason}", **about)
         record.intervene(Act.DISCLOSURE, order, text, by=self, tell=order.concerned, original=order, reason=self.reason)

@@ -28,7 +28,7 @@ class Action:
     # What the portal says after one that has no checker, and so no request to show.
     done: ClassVar[StrOrPromise] = ""
     who: ClassVar[Who]
-    # The role that confirms it. None only where the caller decides a request, or adds nothing but their own word.
+    # The role that confirms it. None only where the caller trades, decides a request, or adds only their own word.
     checker_role: ClassVar[Role | None] = Role.CHECKER
     # It is an order: a sender gives its own reference, and may send many in one call.
     is_order: ClassVar[bool] = False
@@ -40,7 +40,7 @@ class Action:
     has_form: ClassVar[bool] = True
     # In bytes, where the API takes more for it than for the rest.
     largest_body: ClassVar[int | None] = None
-    # Fields come in the order of their declaration, inherited ones first, after any that are named here.
+    # Fields come in the order of their declaration, inherited ones first, after those of these that it has.
     leading: ClassVar[tuple[str, ...]] = ()
     # The fields whose change loads the form afresh, since `initial` depends on them.
     reloads: ClassVar[tuple[str, ...]] = ()
@@ -50,7 +50,7 @@ class Action:
     def __init_subclass__(cls) -> None:
         declared = (item for base in reversed(cls.__mro__) for item in vars(base).values())
         found = {item.key: item for item in declared if isinstance(item, Field)}
-        cls.fields = {key: found[key] for key in (*cls.leading, *found)}
+        cls.fields = {key: found[key] for key in (*cls.leading, *found) if key in found}
 
     def __init__(self, actor: Actor, given: Mapping[str, object]) -> None:
         self.actor = actor
@@ -73,6 +73,11 @@ class Action:
         if faults:
             raise invalid(faults)
         return values
+
+    @classmethod
+    def keeps_request(cls) -> bool:
+        """Whether a call is stored under its reference, so that sending it again repeats nothing."""
+        return cls.checker_role is not None or cls.is_order
 
     def stored(self) -> dict[str, Any]:
         return {key: self.fields[key].store(value) for key, value in self.values.items() if value is not None}

@@ -129,7 +129,7 @@ def _process(kind: type[Action], actor: Actor, items: list[_Item]) -> None:
         locks.hold(shared=[locks.GATE], alone=[locks.sender(actor.entity_id)])
     else:
         locks.hold(alone=[locks.GATE])
-    keeps_request = kind.checker_role is not None
+    keeps_request = kind.keeps_request()
     if keeps_request:
         items = _answer_repeats(kind, actor, items)
         for item, number in zip(items, db.reserve_ids(Request, len(items)), strict=True):
@@ -229,5 +229,5 @@ def _event(call: Action, stored: dict[str, Any], done: Done, *, pending: bool) -
 def _refused(kind: type[Action], actor: Actor, item: _Item, refusal: Refusal) -> dict[str, Any]:
     data = {key: readable(item.given[key]) for key in (*kind.fields, "reference") if item.given.get(key) is not None}
     # Only a refused decision has a request to point to.
-    request_id = item.call.request_id if kind.checker_role is None and hasattr(item, "call") else None
+    request_id = item.call.request_id if not kind.keeps_request() and hasattr(item, "call") else None
     return trail.event(kind.name, Outcome.REFUSED, actor=actor, data=data, refusal=refusal, request_id=request_id)

@@ -30,7 +30,8 @@ def of_case(subject: Subject, actor: Actor) -> QuerySet[Filing]:
 
 def _unreserved(actor: Actor) -> QuerySet[Filing]:
     filed = Filing.objects.select_related("attachment").defer("attachment__content")
-    return filed if actor.oversees else filed.filter(reserved=False)
+    kept = [name for name in settings.CASES if actor in LISTINGS[name].keepers]
+    return filed if actor.oversees else filed.filter(Q(reserved=False) | Q(subject_resource__in=kept))
 
 
 def readable(actor: Actor, number: int) -> Attachment | None:

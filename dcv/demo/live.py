@@ -6,8 +6,9 @@ from datetime import timedelta
 
 from dcv import clock, hooks
 from dcv.actions import door
-from dcv.demo import market
+from dcv.demo import market, trading
 from dcv.demo.welcome import token
+from dcv.portal.listing import LISTINGS
 from dcv.refusals import Refusal
 
 BEFORE_OPENING = timedelta(minutes=2)
@@ -19,6 +20,17 @@ def trade() -> None:
         with suppress(Refusal):  # A visitor may have revoked the credential.
             actor = hooks.provide("credential_actor", token())
             door.submit(actor=actor, action="trade.submit", values=market.trade(today.date, random.Random()))
+
+
+def quote() -> None:
+    """As its algorithm would, unless a visitor has stopped it."""
+    today, dice = hooks.provide("day"), random.Random()
+    with suppress(Refusal):
+        actor = hooks.provide("credential_actor", token(trading.ROBOT))
+        is_running = LISTINGS["algorithms"](actor).rows().filter(status="active").exists()
+        if is_running and today.is_open and (issues := market.alive(today.date)[: trading.QUOTED]):
+            values = trading.quote(actor, dice.choice(issues).code, dice) | {"reference": door.new_reference()}
+            door.submit(actor=actor, action="offer.quote", values=values)
 
 
 def skip_night() -> None:

@@ -16,6 +16,7 @@ from dcv.demo.legal import Legal
 from dcv.demo.margin import Margin
 from dcv.demo.money_market import MoneyMarket
 from dcv.demo.story import Story
+from dcv.demo.trading import Trading
 from dcv.simulator.stage import Stage
 
 DAYS_OF_HISTORY = 15
@@ -56,6 +57,8 @@ def load(moment: datetime) -> Stage:
         continuity.found()
         compliance = Compliance(story, days)
         compliance.found()
+        trading = Trading(story)
+        trading.found()
         for number, day in enumerate(days[:-1]):
             compliance.morning()
             if number == DAYS_OF_HISTORY - 1:
@@ -65,6 +68,7 @@ def load(moment: datetime) -> Stage:
                 legal.morning(number)
                 margin.morning(number)
                 story.trading_day(number, day)
+                trading.day(number)
                 margin.afternoon(number)
             continuity.evening(number)
             compliance.evening(number)
@@ -81,4 +85,5 @@ def load(moment: datetime) -> Stage:
         compliance.work_waiting()
         interchange.work_waiting(story)
         liquidity.work_waiting(story)
+        trading.work_waiting(moment.date())
     return story.stage

@@ -12,11 +12,11 @@ from dcv import clock
 from dcv.access import USER_ROLES
 from dcv.demo import market
 
-FEATURED = ("ALFA", "BETA", "KAPA", "DCV", "BANREP", "MEC", "MHCP", "SFC")
+FEATURED = ("ALFA", "BETA", "GAMA", "KAPA", "DCV", "BANREP", "SEN", "CRCC", "MEC", "MHCP", "SFC")
 
 
-def token() -> str:
-    return (settings.HOME.folder("tokens") / "MEC").read_text()
+def token(code: str = "MEC") -> str:
+    return (settings.HOME.folder("tokens") / code).read_text()
 
 
 def trade_command() -> str:

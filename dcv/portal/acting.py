@@ -60,7 +60,7 @@ def _sent(request: PortalRequest, action: type[Action]) -> ActionForm:
 def _onward(request: PortalRequest, action: type[Action], answer: door.Answer) -> HttpResponse:
     if answer.secret:
         return render(request, "dcv/secret.html", {"secret": answer.secret, "action": action})
-    if answer.request_id is None:
+    if answer.request_id is None or (action.is_order and action.checker_role is None):
         if action.done:
             messages.success(request, action.done)
         return redirect(url_of(answer.subject, request.actor) or "home")

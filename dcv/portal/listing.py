@@ -81,6 +81,8 @@ class Listing:
     singular: ClassVar[StrOrPromise] = ""
     icon: ClassVar[str]
     who: ClassVar[Who]
+    # Those who, like the operator and the supervisors, read the documents that are filed as reserved.
+    keepers: ClassVar[Who] = Who(frozenset())
     model: ClassVar[type[models.Model]]
     columns: ClassVar[tuple[Column, ...]]
     filters: ClassVar[type[Filters] | None] = None
@@ -126,6 +128,10 @@ class Listing:
 
     def context(self, row: Any) -> dict[str, Any]:
         return {}
+
+    def history(self, row: Any) -> list[Subject]:
+        """Whose events make the row's timeline."""
+        return [row.as_subject]
 
     def preface_context(self) -> dict[str, Any]:
         return {}

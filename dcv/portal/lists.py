@@ -1,5 +1,6 @@
 """The views of every list."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
@@ -52,6 +53,7 @@ def detail(request: PortalRequest, name: str, key: str) -> HttpResponse:
         raise Http404
     more = [offer for offers in hooks.run("MORE_OFFERS", row, request.actor) for offer in offers]
     context = {"listing": listing, "row": row, "offers": listing.allowed([*listing.offers(row), *more])}
-    context["timeline"] = lambda: timeline.of_subjects([row.as_subject], request.actor)
+    context["is_case"] = name in settings.CASES
+    context["timeline"] = lambda: timeline.of_subjects(listing.history(row), request.actor)
     context["documents"] = lambda: sight.of_case(row.as_subject, request.actor)
     return render(request, listing.template, context | listing.context(row))

@@ -14,6 +14,8 @@ from dcv.portal.listing import LISTINGS
 
 SECTIONS = {
     "work": _("Work"),
+    "trading": _("Trading"),
+    "sen": _("SEN's agents and rules"),
     "settlement": _("Settlement"),
     "money_market": _("Money market"),
     "margin": pgettext_lazy("posted", "Margin"),

@@ -91,7 +91,7 @@ class Player:
                 stage.must(OPERATOR, "cash.deposit", entity=code, amount=terms.cash)
         for code, issue in scenario.securities.items():
             stage.register_issue(
-                code, **{key: value for key, value in issue.items() if key not in ("price", "haircut")}
+                code, **{key: value for key, value in issue.items() if key not in ("price", "haircut", "fluctuation")}
             )
             # As of the previous close, which is still the business date.
             if date.fromisoformat(issue["matures"]) >= scenario.start:
@@ -101,6 +101,9 @@ class Player:
         stage.must(OPERATOR, "margin.set_policy", priced_days=0, move_limit=0)
         for system in scenario.margined:
             stage.must(OPERATOR, "margin.adhere", system=system, agreement="Ficticio", authorised=True)
+        depositors = (code for code in scenario.depositors if code not in ALWAYS_THERE)
+        for code in dict.fromkeys([*depositors, "BANREP", *scenario.market_makers]):
+            stage.join_sen(code, makes_market=code in scenario.market_makers)
         for account, held in scenario.holdings.items():
             for security, nominal in held.items():
                 if not same("0", nominal):
@@ -128,7 +131,7 @@ class Player:
         if step.do not in ACTIONS:
             return Refusal("unknown_action", "There is no action {name}.", name=step.do)
         answer = self.stage.do(step.by or OPERATOR, step.do, self._values(step))
-        if step.id and answer.request_id and ACTIONS[step.do].checker_role:
+        if step.id and answer.request_id and ACTIONS[step.do].keeps_request():
             self.requests[step.id] = answer.request_id
         code = answer.subject.key
         if answer.subject.resource == "entities" and not get_user_model().objects.filter(entity__code=code).exists():
@@ -144,9 +147,8 @@ class Player:
                 if field.lookup == "requests":
                     values[key] = self.requests[name]
                 elif field.lookup == "credentials" or (field.lookup and isinstance(field, Number)):
-                    values[key] = (
-                        LISTINGS[field.lookup].key_for(Request.objects.get(pk=self.requests[name]).subject) or name
-                    )
+                    listing = LISTINGS[field.lookup.partition("?")[0]]
+                    values[key] = listing.key_for(Request.objects.get(pk=self.requests[name]).subject) or name
         if missing := [key for key, field in action.fields.items() if field.required and key not in values]:
             # What the portal's form would start with, such as the date of the day to close.
             given = {key: value for key, value in values.items() if isinstance(value, str) and value.isprintable()}

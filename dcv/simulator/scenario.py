@@ -10,14 +10,12 @@ from typing import Any
 
 import yaml
 
+from dcv.access import MARKETS
 from dcv.fields import Date
 from dcv.refusals import Refusal
 
 LARGEST_FILE = 2 * 1024 * 1024
 DEEPEST = 12
-# Part of the format, for markets that this version does not have. They change nothing.
-UNUSED = ("market_makers",)
-UNUSED_OF_ISSUE = ("fluctuation",)
 ISSUE_TERMS = (
     "coupon",
     "issued",
@@ -28,6 +26,7 @@ ISSUE_TERMS = (
     "minimum",
     "price",
     "haircut",
+    "fluctuation",
     "redeemable",
     "transferable",
 )
@@ -62,6 +61,7 @@ class Scenario:
     securities: dict[str, dict[str, str]]
     holdings: dict[str, dict[str, str]]
     margined: list[str]
+    market_makers: list[str]
     steps: list[Step]
 
     @property
@@ -71,7 +71,7 @@ class Scenario:
             text for step in self.steps for text in step.arguments.values() if isinstance(text, str) and "." in text
         )
         named = {text.partition(".")[0].upper() for text in (*users, *(step.by for step in self.steps))}
-        return named | {code for code, depositor in self.depositors.items() if depositor.clients}
+        return named | set(MARKETS) | {code for code, depositor in self.depositors.items() if depositor.clients}
 
 
 def _without_repeats(pairs: list[tuple[Any, Any]]) -> dict[str, Any]:
@@ -102,7 +102,7 @@ def read(path: Path) -> Scenario:
     top = _mapping(
         _parse(path),
         "The file",
-        ("title", "start", "depositors", "securities", "holdings", "margined", "steps", *UNUSED),
+        ("title", "start", "depositors", "securities", "holdings", "margined", "market_makers", "steps"),
     )
     if not top:
         raise ScenarioError("The file is empty.")
@@ -113,16 +113,17 @@ def read(path: Path) -> Scenario:
     if not isinstance(steps := top.get("steps"), list):
         raise ScenarioError("steps must be a list.")
     securities = {
-        code: _texts(terms, f"securities.{code}", (*ISSUE_TERMS, *UNUSED_OF_ISSUE))
+        code: _texts(terms, f"securities.{code}", ISSUE_TERMS)
         for code, terms in _mapping(top.get("securities"), "securities").items()
     }
     return Scenario(
         title=_text(top.get("title"), "title") or path.name,
         start=start,
         depositors={code: _depositor(code, t) for code, t in _mapping(top.get("depositors"), "depositors").items()},
-        securities={code: {k: v for k, v in terms.items() if k in ISSUE_TERMS} for code, terms in securities.items()},
+        securities=securities,
         holdings={code: _texts(t, f"holdings.{code}") for code, t in _mapping(top.get("holdings"), "holdings").items()},
         margined=_list(top.get("margined"), "margined"),
+        market_makers=_list(top.get("market_makers"), "market_makers"),
         steps=[_step(number, step) for number, step in enumerate(steps, 1)],
     )
 

@@ -11,7 +11,7 @@ from django.contrib.auth import get_user_model
 from stdnum.co import nit
 
 from dcv import celery, clock, hooks
-from dcv.access import SYSTEMS, Actor, Kind, Role, roles_of
+from dcv.access import SEN, SYSTEMS, Actor, Kind, Role, roles_of
 from dcv.actions import door
 from dcv.actions.base import ACTIONS
 from dcv.actions.door import Answer
@@ -116,7 +116,7 @@ class Stage:
 
     def wait_until(self, moment: datetime) -> None:
         """Move the clock, stopping at each deadline on the way."""
-        while (deadline := hooks.provide("next_deadline")) and deadline < moment:
+        while (deadline := min(filter(None, hooks.run("NEXT_DEADLINES")), default=moment)) < moment:
             clock.stop_at(deadline)
             self.catch_up()
         clock.stop_at(moment)
@@ -203,6 +203,10 @@ class Stage:
             "tax_status": "taxpayer",
         }
         self.must(depositor, "account.open", code=code, **papers | terms)
+
+    def join_sen(self, code: str, *, makes_market: bool = False) -> None:
+        category = "market_maker" if makes_market else "second_tier"
+        self.must(SEN, "sen.admit", entity=code, category=category, contract=f"SEN-{code}", meets_requirements=True)
 
     def register_issue(self, code: str, **terms: Any) -> None:
         self.must(

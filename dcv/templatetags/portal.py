@@ -134,6 +134,17 @@ def hundredths(value: Decimal) -> str:
 
 
 @register.filter
+def thousandths(value: Decimal | str | None) -> str:
+    """A price or a rate in a column. It is empty where there is none."""
+    return money.figure(value, places=3) if isinstance(value, Decimal) else ""
+
+
+@register.filter
+def millions(value: Decimal) -> str:
+    return money.figure(value / 1_000_000)
+
+
+@register.filter
 def percent(value: Decimal | None) -> str:
     return "—" if value is None else fields.Percent("").show(value)
 

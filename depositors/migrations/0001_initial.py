@@ -394,6 +394,7 @@ class Migration(InitialMigration):
                             ("integrity", "Integrity of the books"),
                             ("invoice", "Fees"),
                             ("import", "Spreadsheets"),
+                            ("trading", "Trading"),
                             ("complaint", "Complaint"),
                         ]
                     ),

@@ -25,6 +25,7 @@ class Topic(models.TextChoices):
     INTEGRITY = "integrity", _("Integrity of the books")
     INVOICE = "invoice", _("Fees")
     IMPORT = "import", _("Spreadsheets")
+    TRADING = "trading", _("Trading")
     COMPLAINT = "complaint", _("Complaint")
 
 

@@ -10,7 +10,7 @@ from depositors.entities.models import Entity
 from depositors.sanctions.models import Breach, Sanction
 
 
-def _to(entity: Entity) -> list[str]:
+def addressee(entity: Entity) -> list[str]:
     return [*filter(None, [entity.representative]), gettext("Legal representative"), entity.name]
 
 
@@ -37,7 +37,7 @@ def request(breach: Breach, answer_by: date) -> Page:
         "Under art. 28.1, we ask for your written report on these facts. You have three business days, until the "
         "close of %(date)s, and the term cannot be changed. Answer in the portal."
     )
-    return Page(_to(breach.entity), _about(breach), [*_facts(breach), text % {"date": long_date(answer_by)}])
+    return Page(addressee(breach.entity), _about(breach), [*_facts(breach), text % {"date": long_date(answer_by)}])
 
 
 def warning(breach: Breach, grounds: str, adjustments: str) -> Page:
@@ -50,7 +50,7 @@ def warning(breach: Breach, grounds: str, adjustments: str) -> Page:
     body = [*_facts(breach), why, grounds, gettext("This letter is a warning under art. 28.1.")]
     if adjustments:
         body += [gettext("We ask you to make these adjustments to your controls and procedures:"), adjustments]
-    return Page(_to(breach.entity), _about(breach), body, _supervisors() if breach.is_copied else [])
+    return Page(addressee(breach.entity), _about(breach), body, _supervisors() if breach.is_copied else [])
 
 
 def report(breach: Breach, system: Entity) -> Page:
@@ -73,4 +73,4 @@ def exclusion(sanction: Sanction) -> Page:
             "bind you (art. 29). You may apply to join again once the facts behind the exclusion are fully overcome."
         ),
     ]
-    return Page(_to(sanction.entity), sanction.decision, body)
+    return Page(addressee(sanction.entity), sanction.decision, body)

@@ -53,11 +53,12 @@ class PostingKind(models.TextChoices):
     MEASURE = "measure", _("Measure of authority")
     MARGIN = "margin", pgettext_lazy("posted", "Margin")
     FEE = "fee", _("Invoice")
+    MARKET = "market", _("Sum due under a market's rules")
     REVERSAL = "reversal", _("Reversal")
 
 
 # Reversing one of these would leave its case saying one thing and the books another.
-OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE, PostingKind.MARGIN, PostingKind.FEE)
+OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE, PostingKind.MARGIN, PostingKind.FEE, PostingKind.MARKET)
 
 
 # All that is posted while service is suspended: funding for the day of return, a correction, and a measure's lifting.

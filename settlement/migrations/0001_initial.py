@@ -250,7 +250,17 @@ class Migration(InitialMigration):
             name="IndexValue",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("index", models.CharField(choices=[("UVR", "UVR")], verbose_name="Index")),
+                (
+                    "index",
+                    models.CharField(
+                        choices=[
+                            ("UVR", "UVR"),
+                            ("usury", "Usury rate, effective % a year"),
+                            ("minimum_wage", "Monthly minimum wage"),
+                        ],
+                        verbose_name="Index",
+                    ),
+                ),
                 ("date", models.DateField(verbose_name="Date")),
                 ("value", models.DecimalField(decimal_places=4, max_digits=12, verbose_name="Value")),
                 ("published_at", models.DateTimeField(verbose_name="Published")),
@@ -870,6 +880,7 @@ class Migration(InitialMigration):
                             ("measure", "Measure of authority"),
                             ("margin", "Margin"),
                             ("fee", "Invoice"),
+                            ("market", "Sum due under a market's rules"),
                             ("reversal", "Reversal"),
                         ]
                     ),

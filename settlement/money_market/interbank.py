@@ -13,6 +13,7 @@ from settlement.money_market import legs, rules
 from settlement.money_market.models import OperationKind
 from settlement.orders.intake import BulkOrderAction
 from settlement.orders.models import Order, OrderKind
+from settlement.orders.trades import blind_field
 
 
 @register
@@ -29,6 +30,7 @@ class SubmitInterbank(BulkOrderAction):
     rate = Percent(_("Rate"), help=_("Nominal, on a year of 360 days."))
     date = Date(_("Settlement date"), help=_("The business date, if left empty.")).optional()
     final_date = Date(_("Agreed end"))
+    blind = blind_field()
 
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
@@ -41,7 +43,12 @@ class SubmitInterbank(BulkOrderAction):
         borrower, lender = (self.desk.account(self.values[side], at=side) for side in self.sides)
         start = self.date or self.desk.today.date
         interest = rules.interbank_interest(self.amount, self.rate, (self.final_date - start).days)
-        terms = {"amount": self.amount, "final_amount": self.amount + interest, "rate": self.rate}
+        terms = {
+            "amount": self.amount,
+            "final_amount": self.amount + interest,
+            "rate": self.rate,
+            "blind": bool(self.blind),
+        }
         return legs.first_leg(
             self.operation(OperationKind.INTERBANK, borrower, lender, start, self.final_date, **terms)
         )

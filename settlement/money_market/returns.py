@@ -94,7 +94,7 @@ def report_overdue() -> None:
     for operation in overdue.order_by("id"):
         text = Phrase(
             "{party} has not repaid the interbank loan {number}, due on {date}. It stays due.",
-            party=operation.seller,
+            party=Phrase("The borrower") if operation.blind else operation.seller,
             number=operation,
             date=operation.return_date,
         )

@@ -274,4 +274,6 @@ def accept(orders: Sequence[Order]) -> None:
         order.status, order.accepted_at = OrderStatus.ACCEPTED.value, order.entered_at
     db.copy_objects(Order, orders)
     trail.record([events.event(events.ACCEPTED, order, after={"status": order.status}) for order in orders])
+    if replacing := [order for order in orders if order.replaces_id]:
+        hooks.run("AFTER_REPLACEMENT", replacing)
     runner.wake()

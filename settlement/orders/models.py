@@ -107,7 +107,7 @@ class Order(Listed):
     # The operator cancelled it for a fault, which does not release its parties (art. 32A.d).
     must_be_replaced = models.BooleanField(default=False)
     function = models.CharField(_("Alternative function"), choices=Function, blank=True)
-    # Neither party may learn who the other is (art. 24.i.a).
+    # Neither party may learn who the other is (art. 24.i.a; DFV-135 num. 5.a).
     blind = models.BooleanField(default=False)
 
     deliverer = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Delivers"))
@@ -200,6 +200,15 @@ class Order(Listed):
     def concerned(self) -> list[int]:
         """The parties and the sender: those who are told what becomes of it."""
         return [self.deliverer_id, self.receiver_id, self.sender_id]
+
+    def disclose(self) -> None:
+        """Let each party know the other, in its whole operation too."""
+        if operation := self.operation:
+            operation.blind = False
+            operation.save(update_fields=["blind"])
+        rest = operation.orders.all() if operation else Order.objects.filter(Q(pk=self.pk) | Q(replacement=self))
+        rest.filter(blind=True).update(blind=False)
+        self.blind = False
 
     @property
     def paying_party_id(self) -> int:

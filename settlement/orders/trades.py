@@ -9,7 +9,7 @@ from django_stubs_ext import StrOrPromise
 
 from dcv.access import SYSTEMS, Actor, makers
 from dcv.actions.base import register
-from dcv.fields import AccountCode, Amount, Choice, Code, Date, Money, Percent
+from dcv.fields import AccountCode, Amount, Choice, Code, Date, Field, Flag, Money, Number, Percent
 from dcv.money import ZERO
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal, invalid
@@ -18,7 +18,7 @@ from settlement.day import state
 from settlement.money_market.legs import first_leg
 from settlement.money_market.trades import terms_of
 from settlement.orders.intake import BulkOrderAction
-from settlement.orders.models import Order, OrderKind, Priority
+from settlement.orders.models import Leg, Order, OrderKind, OrderStatus, Priority
 
 # The fields that only some kinds of trade take.
 EXTRA_FIELDS = {
@@ -29,6 +29,10 @@ EXTRA_FIELDS = {
     OrderKind.LOAN: ("final_date", "final_amount", "collateral", "collateral_nominal", "fee", "fee_rate", "rate"),
 }
 EXTRAS = tuple(dict.fromkeys(key for keys in EXTRA_FIELDS.values() for key in keys))
+
+
+def blind_field() -> Field[bool | None]:
+    return Flag(_("Blind"), help=_("Neither party is told who the other is.")).optional()
 
 
 class Fee(Money):
@@ -66,6 +70,10 @@ class SubmitTrade(BulkOrderAction):
     paying_agent = Code(_("Paying agent"), help=_("The buyer's, if not its usual one.")).optional().under(_("Other"))
     collecting_agent = Code(_("Collecting agent"), help=_("The seller's, if not its usual one.")).optional()
     priority = Choice(_("Priority"), Priority).otherwise(Priority.NORMAL.value)
+    replaces = Number(
+        _("In place of"), lookup="orders", help=_("Your own order that failed or was annulled, which this tries again.")
+    ).optional()
+    blind = blind_field()
 
     @classmethod
     def initial(cls, actor: Actor, given: Mapping[str, str]) -> dict[str, Any]:
@@ -90,6 +98,26 @@ class SubmitTrade(BulkOrderAction):
         return OrderKind(self.kind)
 
     def draft(self) -> Order:
+        order = self._of_terms()
+        if self.replaces:
+            order.replaces = earlier = self._replaced(self.replaces)
+            order.is_forward = earlier.is_forward
+        return order
+
+    def _replaced(self, number: int) -> Order:
+        """Art. 19: a new try is a new order."""
+        ended = Order.objects.filter(status__in=[OrderStatus.FAILED, OrderStatus.CANCELLED], leg__in=["", Leg.FIRST])
+        free = ended.filter(sender_id=self.sender.entity_id, replacement=None, must_be_replaced=False)
+        earlier = free.filter(pk=number, kind=self.kind, security__code=self.security).first()
+        if earlier is None or any(order.replaces_id == number for order in self.desk.passed):
+            raise Refusal(
+                "invalid",
+                "Name an order of yours, of this kind and issue, that ended unsettled and has no replacement.",
+                at="replaces",
+            )
+        return earlier
+
+    def _of_terms(self) -> Order:
         desk = self.desk
         seller, buyer = desk.account(self.seller, at="seller"), desk.account(self.buyer, at="buyer")
         if stray := [
@@ -98,7 +126,7 @@ class SubmitTrade(BulkOrderAction):
             raise invalid(dict.fromkeys(stray, Phrase("This kind of trade does not take it.")))
         if "final_date" in EXTRA_FIELDS[self.order_kind()]:
             return self._first_leg(seller, buyer)
-        terms: dict[str, Any] = {"priority": self.priority, "amount": self.amount or ZERO}
+        terms: dict[str, Any] = {"priority": self.priority, "amount": self.amount or ZERO, "blind": bool(self.blind)}
         if self.kind == OrderKind.EXCHANGE:
             terms |= self._counter_leg()
         elif not self.amount:
@@ -116,6 +144,7 @@ class SubmitTrade(BulkOrderAction):
         terms["buyer_cash_id"] = desk.cash_holder(buyer.entity, self.paying_agent, at="paying_agent")
         terms["seller_cash_id"] = desk.cash_holder(seller.entity, self.collecting_agent, at="collecting_agent")
         terms |= {"security": desk.security(self.security, at="security"), "nominal": self.nominal}
+        terms["blind"] = bool(self.blind)
         order = first_leg(self.operation(self.kind, seller, buyer, start, self.values["final_date"], **terms))
         order.priority = self.priority
         return order

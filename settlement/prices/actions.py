@@ -134,21 +134,28 @@ class PublishPrice(Quoting):
         return [created(price, "date", *names) for price in prices]
 
 
+LARGEST_INDEX: dict[str, Decimal] = {Index.UVR: Decimal(99_999), Index.USURY: Decimal(100)}
+
+
 @register
 class PublishIndex(Action):
     name = "index.publish"
     title = _("Publish an index value")
-    sentence = _("Publish the {index} of {date} as {value}")
+    sentence = _("Publish {value} for {date}: {index}")
     help = _("It may be published ahead. A later one for the same date corrects the earlier, but not what was paid.")
     who = makers(Kind.OPERATOR)
     batched = True
     index = Choice(_("Index"), Index).otherwise(Index.UVR.value)
     date = Date(_("Date"))
-    value = Figure(_("Value"), places=4, largest=99_999)
+    value = Figure(_("Value"), places=4, largest=99_999_999)
+
+    def check(self) -> None:
+        if self.value > (most := LARGEST_INDEX.get(self.index, self.value)):
+            raise Refusal("invalid", "This must be at most {most}.", at="value", most=most)
 
     def warnings(self) -> list[str]:
         text = gettext("%(new)s is more than %(limit)s per cent away from the last value, %(old)s.")
-        return startling(text, Valuer(self.date).uvr, self.value)
+        return startling(text, Valuer(self.date).index(self.index), self.value)
 
     def run(self) -> Done:
         return self.run_together([self])[0]

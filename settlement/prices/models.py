@@ -10,6 +10,8 @@ from settlement.securities.models import Security
 
 class Index(models.TextChoices):
     UVR = "UVR", _("UVR")
+    USURY = "usury", _("Usury rate, effective % a year")
+    MINIMUM_WAGE = "minimum_wage", _("Monthly minimum wage")
 
 
 class Price(Listed):

@@ -27,7 +27,10 @@ class Valuer:
 
     @cached_property
     def uvr(self) -> Decimal | None:
-        values = IndexValue.objects.filter(index=Index.UVR, date__lte=self.day).order_by("-date", "-id")
+        return self.index(Index.UVR)
+
+    def index(self, index: str) -> Decimal | None:
+        values = IndexValue.objects.filter(index=index, date__lte=self.day).order_by("-date", "-id")
         return values.values_list("value", flat=True).first()
 
     def read(self, securities: Collection[Security]) -> None:

@@ -24,6 +24,10 @@ WITHOUT_CHECKER = {"request.confirm", "request.reject", "request.withdraw", "cre
 WITHOUT_CHECKER |= {"attachment.upload", "log.write", "books.verify", "import.upload", "statement.request"}
 # A second auditor signs a review off.
 WITHOUT_CHECKER |= {f"review.{verb}" for verb in ("open", "add_finding", "conclude", "send_back", "sign_off")}
+# A trader acts alone, and anyone may stop an algorithm.
+WITHOUT_CHECKER |= {f"offer.{verb}" for verb in ("place", "quote", "modify", "withdraw", "withdraw_all")}
+WITHOUT_CHECKER |= {f"tender.{verb}" for verb in ("call", "answer", "award")} | {"deal.ask_annulment", "algorithm.stop"}
+WITHOUT_CHECKER |= {f"registration.{verb}" for verb in ("enter", "confirm", "decline")}
 ALL = sorted(ACTIONS)
 CHECKED = sorted(set(ACTIONS) - WITHOUT_CHECKER)
 # For what the door does alike for every action: one of each subject.
@@ -130,6 +134,7 @@ ANYONES_OWN = {
     "lending.authorise",
     "review.open",
     "import.upload",
+    "offer.withdraw_all",
 }
 
 
@@ -138,7 +143,7 @@ def the_same_role_of_another_entity_cannot_do_it(market, name, by, values):
     code, login = by.split(".")
     if code == "MHCP":
         market.register("OTRO", Kind.ISSUER, "Otro emisor ficticio")
-    stranger = {"MEC": "SEN", "MHCP": "OTRO"}.get(code, "CUST")
+    stranger = {"MEC": "SEN", "SEN": "MEC", "MHCP": "OTRO"}.get(code, "CUST")
     assert market.refusal(f"{stranger}.{login}", name, **values) == "forbidden"
 
 

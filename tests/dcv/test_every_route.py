@@ -12,21 +12,24 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
 from dcv import celery
+from dcv.access import Kind
 from dcv.actions.base import ACTIONS
 from dcv.attachments.models import Attachment
 from dcv.portal.listing import LISTINGS
 from dcv.portal.selection import Selection
 from dcv.simulator.stage import person
 from interchange.iso import inbox
+from markets.sen.compensation.models import Compensation
 from settlement.orders.models import Order
 from settlement.payments.models import Payment
-from tests import emergency, legal, margin, messages, records, sheets
+from tests import emergency, legal, margin, messages, records, sen, sheets
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, body_of, text_of, transfer_terms
 
 PUBLIC = {"sign-in", "second-factor", "forgot", "set-password", "sign-out", "language"}
 PUBLIC |= {"api:openapi-json", "api:openapi-view", "api:api-root", "service", "service-json", "service-minutes"}
-PUBLIC |= {"verify", "signing-certificate", "bulletin"}
+PUBLIC |= {"verify", "signing-certificate", "bulletin", "sen-bulletin"}
+POSTED = {"preview", "action", "trading-send", "trading-withdraw"}
 # Things of ALFA's that no other participant may come upon.
 SECRETS = ["RESERVADO", "Persona Reservada", "987650001", "ALFA.maker", "ALFA.admin", "ALFA.sigiloso", "REF-INTERNA"]
 SECRET_FIGURES = ["777700000", "31313131"]
@@ -86,6 +89,23 @@ def paperwork(market):
     sheets.upload(market, content=sheets.TRANSFERS.replace("ANA", "RESERVADO"))
 
 
+def trading(market):
+    """ALFA deals for its client, with BETA and with GAMA."""
+    sen.open_sen(market)
+    secret = {"account": "ALFA/RESERVADO", "security": "T30", "nominal": 500 * M, "price": 100}
+    sen.place(market, "ALFA", "sell", **secret | {"board": "CTM0"}, reference="REF-INTERNA-1")
+    sen.place(market, "BETA", "buy", **secret | {"board": "CTM0", "account": None})
+    sen.register(market, counterparty="BETA", **secret, commission="3.131313")
+    sen.answer(market, sen.call(market), "ALFA", 99)
+    market.must("ALFA", "credit_line.set", counterparty="BETA", ceiling=31_313_131)
+    sen.algorithm(market)
+    sen.publish_indices(market)
+    market.must("ALFA", "deal.postpone", deal=sen.deal(market, "BETA", "ALFA").pk, reason="REF-INTERNA")
+    market.must("ALFA", "compensation.claim", compensation=Compensation.objects.get().pk, facts="REF-INTERNA")
+    sen.inquiry(market, answered=True)
+    sen.suspension(market, decision="REF-INTERNA", **{"from": "2026-04-01"})
+
+
 def emergencies(market):
     """It ends with the service suspended."""
     emergency.contingency(market)
@@ -129,6 +149,7 @@ def busy(market):
         depository="OTRO",
         beneficiary="REF-INTERNA",
     )
+    market.register("REG", Kind.REGISTRATION_SYSTEM, "Otro sistema ficticio")
     market.must("DCV", "limit.set", entity="ALFA", ceiling=31_313_131)
     market.fund("ALFA", 31_313_131 - market.cash("ALFA"))
     market.must("ALFA", "user.invite", role="maker", **person("ALFA", "sigiloso"))
@@ -147,6 +168,7 @@ def busy(market):
     market.must("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO"))
     market.refusal("ALFA.maker", "transfer.deliver", **transfer_terms("ALFA/RESERVADO", nominal=1))
     market.must("DCV", "calendar.declare_closure", date="2026-03-18", reason="Simulacro")
+    trading(market)
     margin.adhere(market)
     market.trade(seller="ALFA/RESERVADO", nominal=M, amount=M // 2, date="2026-03-10")
     market.trade(seller="ALFA/RESERVADO", nominal=M, amount=M // 2, date="2026-03-11", reference="IMPAGO")
@@ -166,7 +188,7 @@ def busy(market):
             ]
             keys[name] = [everything.key_of(row) for row in rows]
     keys["payments"] = [str(pk) for pk in Payment.objects.order_by("pays_on").values_list("pk", flat=True)[:2]]
-    keys["message-file"], keys["import-file"] = keys["messages"], keys["imports"]
+    keys |= {"message-file": keys["messages"], "import-file": keys["imports"], "tickets": keys["deals"][:1]}
     for name in ("entities", "cash", "queues"):
         keys[name] = ["ALFA", "BETA", "FIDU", "DCV"]
     return keys
@@ -200,7 +222,7 @@ def everything_read_by(client, keys, actor, *, exports=False):
     person is sent only to the rows that `find` gives, and the API, which is the quickest, is asked for all.
     """
     is_person = actor.role != "machine"
-    for name in ROUTES.keys() - PUBLIC - {"preview", "action"}:
+    for name in ROUTES.keys() - PUBLIC - POSTED:
         if name.startswith("api:") != (not is_person) or (not is_person and not name.endswith((".list", ".get"))):
             continue
         urls, listing = urls_of(name, keys), LISTINGS.get(list_of(name))
@@ -249,7 +271,7 @@ def nothing_but_the_public_routes_answers_a_stranger(market, busy):
                 assert to_sign_in or answer.status_code in (401, 405), url
 
 
-@holds("BETA.maker", "BETA.auditor", "BETA.admin", "BETA", "MHCP", "SEN")
+@holds("BETA.maker", "BETA.auditor", "BETA.admin", "BETA", "MHCP", "REG")
 def another_entity_sees_nothing_of_alfa(market, busy, reader):
     # The trail tells a reader which addresses they themselves were refused.
     asked = re.compile(r"(Open|Abrir) /[^<\"\n]*")

@@ -118,7 +118,7 @@ def test_a_blind_counterparty_shows_nowhere_in_the_whole_life_of_a_loan(market, 
     market.must("ALFA", "claim.pay", claim=loan.pk, amount=loan.claim.amount)
 
     auditor = market.actor(f"{reader}.auditor")
-    keys = {"attachments": [], "message-file": [], "import-file": []}
+    keys = {"attachments": [], "message-file": [], "import-file": [], "tickets": []}
     for name, listing in LISTINGS.items():
         rows = (
             listing(auditor).rows().order_by("-pk")[: 25 if name in ("audit", "requests") else 10]

@@ -1,0 +1,1 @@
+"""SEN and the CRCC: two systems that are clients of the depository."""

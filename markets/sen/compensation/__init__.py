@@ -1,0 +1,1 @@
+"""The sums that an agent owes its counterparty for settling late or defaulting (num. 21)."""

@@ -1,0 +1,1 @@
+"""Warnings, suspensions and exclusion (num. 13 and 14)."""

@@ -1,0 +1,1 @@
+"""Offers, and the five mechanisms by which they become deals."""

@@ -1,0 +1,50 @@
+"""Trading and clearing, as their users do it."""
+
+import io
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from tests.browser.demo.steps import download
+
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
+
+# The demo leaves its book empty.
+SCREEN = "/trading/?security=TFIT31261050"
+
+
+def offer(page, key, price):
+    page.keyboard.press(key)
+    page.keyboard.type(price)
+    page.keyboard.press("Enter")
+
+
+def test_two_traders_close_a_deal_by_keyboard_and_see_it_settle(as_user):
+    seller, buyer = as_user("GAMA.trader", at=SCREEN, locale="es-CO"), as_user("BETA.trader", at=SCREEN)
+    price = re.search(r"\d+,\d+", seller.locator("#depth .card-more").inner_text())[0]
+    offer(seller, "v", price)
+    expect(seller.locator("#outcome")).to_contain_text("quedó en el libro")
+    expect(buyer.locator("[data-side=sell] .take")).to_have_text(price.replace(",", "."))
+    assert Axe().run(seller).response["violations"] == []
+
+    buyer.keyboard.press("b")
+    buyer.keyboard.press("ArrowUp")
+    expect(buyer.locator("#preview")).to_contain_text("Buy on CONH: 500,000,000 of TFIT31261050")
+    buyer.keyboard.press("Enter")
+    expect(buyer.locator("#outcome")).to_contain_text("closed in full: 500,000,000")
+    expect(seller.locator("#tape tr").first).to_contain_text(re.compile(f"{price}.*Venta.*Cumplido", re.S))
+    expect(buyer.locator("#tape tr").first).to_contain_text("Settled")
+    buyer.locator("#tape .row-link").first.click()
+    ticket = PdfReader(io.BytesIO(download(buyer, "Ticket (PDF)"))).pages[0].extract_text()
+    assert ("BETA.trader" in ticket, "GAMA" in ticket + buyer.content()) == (True, False)
+
+    for count in (1, 2):
+        offer(seller, "v", price)
+        expect(seller.get_by_role("button", name=re.compile(r"^Retirar \d"))).to_have_count(count)
+    seller.get_by_role("button", name=re.compile(r"^Retirar \d")).first.click()
+    expect(seller.locator("#outcome")).to_contain_text("Se retiró la oferta")
+    seller.keyboard.press("Shift+X")
+    expect(seller.get_by_text("No hay ofertas vigentes")).to_be_visible()
