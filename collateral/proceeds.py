@@ -1,8 +1,8 @@
 """Who is paid for embargoed, pledged and posted securities (DFV-56 art. 12, 25 and 26). The settings call these.
 
 The holder's withholding applies first. Then the authorities are paid, in order of notification and each up to its
-amount. At maturity the secured party gets what is left of its lot, and what was posted as margin stays there as cash.
-The rest is the holder's.
+amount. At maturity the secured party gets what is left of its lot, and what was posted as margin or with the clearing
+house stays there as cash. The rest is the holder's.
 """
 
 from collections import defaultdict
@@ -11,7 +11,6 @@ from decimal import Decimal
 from django.db.models import Q
 
 from collateral.margin import calls
-from collateral.margin.cover import cash_slot
 from collateral.measures import taking
 from collateral.measures.models import LIVE, Hold, Measure, MeasureProceeds, MeasureStatus
 from collateral.pledges import life
@@ -22,6 +21,8 @@ from depositors.entities.lookup import operator_id
 from settlement.ledger.models import Balance, Bucket
 from settlement.ledger.moves import Slot
 from settlement.payments.models import Entitlement, Payment
+
+POSTED = (Bucket.MARGIN, Bucket.GUARANTEE)
 
 
 class Shares:
@@ -53,8 +54,12 @@ def divert(payment: Payment) -> list[tuple[Slot, Decimal]]:
     holds = Hold.objects.filter(security=payment.security_id, nominal__gt=0)
     holds = holds.order_by("measure__notified_at", "measure_id", "id")
     lots = list(Lot.objects.filter(security=payment.security_id, nominal__gt=0)) if payment.redemption else []
-    posted = Balance.objects.filter(security=payment.security_id, bucket=Bucket.MARGIN, amount__gt=0)
-    margin = [(row.entity_id, row.account_id or 0, row.amount) for row in posted] if payment.redemption else []
+    posted = Balance.objects.filter(security=payment.security_id, bucket__in=POSTED, amount__gt=0)
+    margin = (
+        [(Slot(row.entity_id, bucket=row.bucket), row.account_id or 0, row.amount) for row in posted]
+        if payment.redemption
+        else []
+    )
     accounts = {hold.account_id for hold in holds} | {lot.pledge.from_account_id for lot in lots}
     shares = Shares(payment, accounts | {account for _, account, _ in margin})
     measures = Measure.objects.in_bulk({hold.measure_id for hold in holds})
@@ -67,7 +72,7 @@ def divert(payment: Payment) -> list[tuple[Slot, Decimal]]:
         amount = shares.cut(account, shares.due(account, lot.nominal) - to_court[lot.pk])
         pledge.proceeds.create(payment=payment, account_id=account, nominal=lot.nominal, amount=amount)
         paid.append((Slot(pledge.secured.cash_holder_id), amount))
-    paid += [(cash_slot(entity), shares.cut(pk, shares.due(pk, nominal))) for entity, pk, nominal in margin]
+    paid += [(cash, shares.cut(pk, shares.due(pk, nominal))) for cash, pk, nominal in margin]
     Entitlement.objects.bulk_update(shares.entitlements.values(), ["diverted"])
     return paid
 

@@ -12,6 +12,8 @@ AT_OPEN = [
     "settlement.lending.top_ups.wake",
     "settlement.engine.runner.wake",
     "collateral.margin.enforcement.wake",
+    "markets.crcc.delays.charges.wake",
+    "markets.crcc.equities.shares.test_if_due",
     "crisis.drills.actions.remind",
     "compliance.fees.billing.wake",
     "compliance.statistics.figures.wake",
@@ -37,6 +39,8 @@ AT_CLOSE = [
     "settlement.orders.closing.cancel_unmatched",
     "settlement.orders.closing.fail_due",
     "settlement.money_market.defaults.declare",
+    "markets.crcc.delays.work.end_day",
+    "markets.crcc.timetable.extensions.lapse",
     "settlement.money_market.agreements.lapse",
     "settlement.money_market.returns.report_overdue",
     "settlement.money_market.manual.report_overdue",
@@ -87,9 +91,13 @@ BEFORE_OWN_DELIVERIES = ["collateral.measures.taking.take_first"]
 # Given the accepted order as it is, and then as an amendment would leave it.
 BEFORE_ORDER_CHANGES = ["collateral.measures.controls.no_party_under_measure"]
 BEFORE_AMENDMENT = ["settlement.orders.controls.payer", "settlement.orders.controls.measures"]
-AFTER_FAILURES = ["settlement.orders.breaches.open_cases", "markets.sen.compensation.charging.after_failures"]
+AFTER_FAILURES = [
+    "settlement.orders.breaches.open_cases",
+    "markets.sen.compensation.charging.after_failures",
+    "markets.crcc.delays.fixed_income.open_for",
+]
 # Given the new orders that stand in for others.
-AFTER_REPLACEMENT = ["markets.sen.deals.closing.follow"]
+AFTER_REPLACEMENT = ["markets.sen.deals.closing.follow", "markets.crcc.delays.fixed_income.follow"]
 # Given what was just reported as left without margin; and an order that defaulted for it, with its defaulters.
 AFTER_UNCOVERED = ["markets.sen.deals.uncovered.pass_on"]
 AFTER_MARGIN_DEFAULT = ["markets.sen.compensation.charging.after_margin_default"]
@@ -128,16 +136,19 @@ BEFORE_WITHDRAWAL = [
     "collateral.margin.execution.entity_is_in_none",
     "compliance.fees.billing.entity_owes_nothing",
     "markets.sen.agents.actions.entity_is_no_agent",
+    "markets.crcc.members.actions.entity_is_no_member",
 ]
 BEFORE_AGENCY_ENDS = [
     "settlement.orders.guards.agency_has_no_orders",
     "settlement.money_market.life.agency_has_no_operations",
 ]
+AFTER_REVOCATION = ["markets.sen.agents.algorithms.halt_revoked"]
 AT_FOUNDING = [
     "settlement.day.state.found",
     "collateral.margin.quotes.found",
     "crisis.messages.drafts.found",
     "markets.sen.boards.catalogue.found",
+    "markets.crcc.timetable.catalogue.found",
 ]
 AFTER_POSTING = ["settlement.payments.batch.wake", "settlement.engine.runner.wake"]
 # Given any row and its reader. Each returns more buttons for its page.
@@ -165,6 +176,7 @@ BACKGROUND_WORK = {
     "trading": ("markets.sen.trading.timers.do_due", 1),
     "barred_offers": ("markets.sen.trading.timers.cancel_barred", 15),
     "compensations": ("markets.sen.compensation.collection.do_due", 30),
+    "clearing": ("markets.crcc.delays.work.do_due", 10),
     "chain": ("compliance.integrity.chain.extend", 5),
     "verify": ("compliance.integrity.checking.run_due", 60),
     "invoices": ("compliance.fees.billing.issue_due", 300),
@@ -179,6 +191,7 @@ BACKGROUND_WORK = {
 }
 # What has workers of its own, so that no report or solver keeps it waiting.
 BOOKS_WORK = [
+    "clearing",
     "settle",
     "payments",
     "returns",
@@ -202,6 +215,7 @@ DUE_WORK = [
     "top_ups",
     "settle",
     "savings",
+    "clearing",
     "margin",
     "invoices",
 ]
@@ -211,6 +225,7 @@ NEXT_DEADLINES = [
     "collateral.margin.enforcement.next_deadline",
     "markets.sen.trading.timers.next_deadline",
     "markets.sen.compensation.collection.next_deadline",
+    "markets.crcc.delays.work.next_deadline",
 ]
 SIMULATED_STATE = [
     "depositors.snapshot.read",
@@ -218,7 +233,8 @@ SIMULATED_STATE = [
     "collateral.snapshot.read",
     "crisis.snapshot.read",
     "compliance.snapshot.read",
-    "markets.snapshot.read",
+    "markets.sen.snapshot.read",
+    "markets.crcc.snapshot.read",
 ]
 # Each returns gauges: a name, what it means, and its value.
 GAUGES = ["settlement.gauges.read", "compliance.integrity.gauges.read", "interchange.iso.dispatch.gauges"]
@@ -285,6 +301,19 @@ NAVIGATION = {
         "margin-runs",
         "adhesions",
         "margin-policy",
+    ],
+    "clearing": [
+        "ccp-members",
+        "cleared",
+        "obligations",
+        "delays",
+        "charges",
+        "windows",
+        "extensions",
+        "shares",
+        "preventive-measures",
+        "fluctuations",
+        "ccp-policy",
     ],
     "lending": ["loan-offers", "loan-demands", "counterparties"],
     "issues": ["securities", "payments", "entitlements", "prices", "indices"],
@@ -385,6 +414,12 @@ HOME_PANELS = [
     "collateral.margin.default_pages.TO_DECIDE",
     "settlement.home.FAILED",
     "dcv.actions.pages.TO_CONFIRM",
+    "markets.crcc.home.DELAYS",
+    "markets.crcc.home.EXTENSIONS",
+    "markets.crcc.home.CHARGES",
+    "markets.crcc.home.DUE",
+    "markets.crcc.home.OBLIGATIONS",
+    "markets.crcc.home.COVER",
     "markets.sen.home.PETITIONS",
     "markets.sen.home.COMPENSATIONS",
     "markets.sen.home.INQUIRIES",

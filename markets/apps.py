@@ -5,6 +5,21 @@ class MarketsConfig(RegisteringConfig):
     default = True
     name = "markets"
     registers = (
+        "crcc.clearing.loans",
+        "crcc.clearing.pages",
+        "crcc.clearing.simultaneous",
+        "crcc.delays.actions",
+        "crcc.delays.pages",
+        "crcc.equities.clients",
+        "crcc.equities.obligations",
+        "crcc.equities.pages",
+        "crcc.equities.preventive",
+        "crcc.equities.shares",
+        "crcc.members.actions",
+        "crcc.members.collateral",
+        "crcc.members.pages",
+        "crcc.timetable.extensions",
+        "crcc.timetable.pages",
         "sen.agents.actions",
         "sen.agents.algorithms",
         "sen.agents.lines",

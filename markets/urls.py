@@ -2,6 +2,7 @@ from django.urls import path
 
 from dcv.api import schemas
 from dcv.api.routes import add_route
+from markets.crcc.timetable import pages as timetable
 from markets.sen.deals import bulletin_pages, ticket
 from markets.sen.trading import views
 
@@ -13,4 +14,5 @@ urlpatterns = [
     path("trading/withdraw/", views.withdraw, name="trading-withdraw"),
     path("tickets/<str:key>/", ticket.download, name="tickets-detail"),
     path("sen/", bulletin_pages.public, name="sen-bulletin"),
+    path("crcc/", timetable.public, name="crcc-timetable"),
 ]

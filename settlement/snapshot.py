@@ -33,11 +33,11 @@ def read(names: Mapping[str, Subject]) -> dict[str, str]:
             for kind in ("dirty", "clean")
         }
     for name, subject in names.items():
-        found |= _of_step(name, subject)
+        found |= of_step(name, subject)
     return found
 
 
-def _of_step(name: str, subject: Subject) -> dict[str, str]:
+def of_step(name: str, subject: Subject) -> dict[str, str]:
     if subject.resource == Order.resource:
         order = Order.objects.get(pk=subject.key)
         operation = order.operation if order.leg == Leg.FIRST else None

@@ -7,8 +7,9 @@ from dcv import celery, clock
 from dcv.actions import door
 from dcv.simulator.stage import made_up_nit, person
 from settlement.payments.models import Payment
-from tests import emergency, legal, margin, messages, records, sen, sheets
+from tests import crcc, emergency, legal, margin, messages, records, sen, sheets
 from tests import money_market as mm
+from tests.calls import after, on
 from tests.market import FRIDAY, TODAY, TOMORROW, M, trade_terms, transfer_terms
 
 CLIENT = {"holder": "Cliente ficticio", "mandate": "contract", "mandate_reference": "M-1", "tax_status": "exempt"}
@@ -27,16 +28,6 @@ ADMISSION = {
 ISSUE = {"code": "T40", "name": "TES", "issuer": "MHCP", "deed": "A-1", "coupon": "9.125"}
 ISSUE |= {"issued": "2025-01-15", "matures": "2040-01-15"}
 PLACEMENT = {"security": "T30", "account": "BETA", "nominal": M, "amount": M, "award": "S-1"}
-
-
-def after(step, by, **values):
-    """An example that needs something done first."""
-
-    def prepare(market):
-        step(market)
-        return by, values
-
-    return prepare
 
 
 def limit(market):
@@ -226,11 +217,6 @@ EXAMPLES |= {
     "security.suspend": ("DCV.maker", {"security": "T30", "reason": "Orden del supervisor"}),
     "security.withdraw": after(mm.link, "DCV.maker", security="X31", account="ALFA", nominal=M, order="O-1"),
 }
-
-
-def on(key, make, by, **values):
-    """An example that names a row which is made first."""
-    return lambda market: (by, {key: make(market).pk, **values})
 
 
 def filed(key, make, by):
@@ -451,7 +437,7 @@ EXAMPLES |= {
 }
 
 
-EXAMPLES |= sen.EXAMPLES
+EXAMPLES |= sen.EXAMPLES | crcc.EXAMPLES
 
 
 def example(name, market):

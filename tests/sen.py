@@ -9,6 +9,7 @@ from markets.sen.deals.models import Deal
 from markets.sen.discipline.models import Consequence, Inquiry
 from markets.sen.trading.models import Offer, Registration, Tender
 from tests import margin
+from tests.calls import on, once
 from tests.legal import made
 from tests.market import FRIDAY, TODAY, TOMORROW, M
 
@@ -157,60 +158,52 @@ def _ended_auction(market):
     return tender
 
 
-def _on(key, make, by, **values):
-    return lambda market: (by, {key: make(market).pk, **values})
-
-
-def _once_open(example):
-    return lambda market: example(open_sen(market)) if callable(example) else open_sen(market) and example
-
-
 POLICY = dict.fromkeys(("least_invited", "answer_seconds", "award_seconds", "annulment_minutes"), 30)
 POLICY |= dict.fromkeys(("widest_spread", "tolerance", "volatility", "wages"), "1.5") | {"debit_at": "15:00"}
 BOARD = {"board": "CONH", "is_active": True, "opens": "08:00", "closes": "15:40", "minimum": B, "multiple": B}
 EXAMPLES = {
-    "algorithm.authorise": _on("algorithm", algorithm, "SEN.maker", version="1.0"),
+    "algorithm.authorise": on("algorithm", algorithm, "SEN.maker", version="1.0"),
     "algorithm.declare": lambda m: (
         "ALFA.admin",
         {"credential": m.connect("ALFA")[4:16], "version": "1", "tests": "Acta", "responsible": "ALFA.trader"},
     ),
-    "algorithm.resume": _on("algorithm", lambda m: algorithm(m, "authorise", "stop"), "ALFA.admin"),
-    "algorithm.stop": _on("algorithm", lambda m: algorithm(m, "authorise"), "ALFA.trader"),
-    "compensation.claim": _on("compensation", late, "BETA.maker", facts="Sismo"),
-    "compensation.decide": _on("compensation", _claimed, "SEN.maker", excused=True, grounds="Probado"),
-    "compensation.disclose": _on("compensation", late, "ALFA.maker"),
+    "algorithm.resume": on("algorithm", lambda m: algorithm(m, "authorise", "stop"), "ALFA.admin"),
+    "algorithm.stop": on("algorithm", lambda m: algorithm(m, "authorise"), "ALFA.trader"),
+    "compensation.claim": on("compensation", late, "BETA.maker", facts="Sismo"),
+    "compensation.decide": on("compensation", _claimed, "SEN.maker", excused=True, grounds="Probado"),
+    "compensation.disclose": on("compensation", late, "ALFA.maker"),
     "compensation.pay": lambda m: ("BETA.maker", {"compensation": (row := late(m)).pk, "amount": row.amount}),
-    "compensation.report": _on("compensation", _undebited, "ALFA.maker", paid=True),
+    "compensation.report": on("compensation", _undebited, "ALFA.maker", paid=True),
     "credit_line.set": ("ALFA.maker", {"counterparty": "GAMA", "ceiling": B}),
-    "deal.agree_postponement": _on("deal", _asked, "ALFA.maker"),
-    "deal.annul": _on("deal", unpaid, "SEN.maker", reason="Error"),
-    "deal.ask_annulment": _on("deal", unpaid, "ALFA.trader", reason="Error"),
-    "deal.choose": _on("deal", uncovered, "GAMA.maker", choice="default"),
-    "deal.postpone": _on("deal", unpaid, "BETA.maker", reason="Falla"),
-    "deal.refuse_postponement": _on("deal", _asked, "ALFA.maker"),
-    "deal.uphold": _on("deal", _disputed, "SEN.maker", reason="No hubo error"),
-    "inquiry.answer": _on("inquiry", inquiry, "ALFA.maker", explanation="Lo sentimos"),
-    "inquiry.dismiss": _on("inquiry", inquiry, "SEN.maker", grounds="Basta"),
+    "deal.agree_postponement": on("deal", _asked, "ALFA.maker"),
+    "deal.annul": on("deal", unpaid, "SEN.maker", reason="Error"),
+    "deal.ask_annulment": on("deal", unpaid, "ALFA.trader", reason="Error"),
+    "deal.choose": on("deal", uncovered, "GAMA.maker", choice="default"),
+    "deal.postpone": on("deal", unpaid, "BETA.maker", reason="Falla"),
+    "deal.refuse_postponement": on("deal", _asked, "ALFA.maker"),
+    "deal.uphold": on("deal", _disputed, "SEN.maker", reason="No hubo error"),
+    "inquiry.answer": on("inquiry", inquiry, "ALFA.maker", explanation="Lo sentimos"),
+    "inquiry.dismiss": on("inquiry", inquiry, "SEN.maker", grounds="Basta"),
     "inquiry.open": ("SEN.maker", {"entity": "ALFA", "ground": "9.n", "date": TODAY, "facts": "Hechos"}),
-    "inquiry.uphold": _on("inquiry", lambda m: inquiry(m, answered=True), "SEN.maker", grounds="No basta"),
-    "offer.modify": _on("offer", lambda m: place(m, "ALFA", "sell"), "ALFA.trader", price="98.5"),
+    "inquiry.uphold": on("inquiry", lambda m: inquiry(m, answered=True), "SEN.maker", grounds="No basta"),
+    "offer.modify": on("offer", lambda m: place(m, "ALFA", "sell"), "ALFA.trader", price="98.5"),
     "offer.place": ("ALFA.trader", OFFER | {"side": "sell"}),
     "offer.quote": ("ALFA.trader", {"board": "CONH", "security": "T31", "nominal": B, "bid": "98.9", "ask": "99.1"}),
-    "offer.withdraw": _on("offer", lambda m: place(m, "ALFA", "sell"), "ALFA.trader"),
+    "offer.withdraw": on("offer", lambda m: place(m, "ALFA", "sell"), "ALFA.trader"),
     "offer.withdraw_all": ("ALFA.trader", {}),
-    "registration.confirm": _on("registration", register, "GAMA.trader"),
-    "registration.decline": _on("registration", register, "GAMA.trader", reason="Otro precio"),
+    "registration.confirm": on("registration", register, "GAMA.trader"),
+    "registration.decline": on("registration", register, "GAMA.trader", reason="Otro precio"),
     "registration.enter": ("ALFA.trader", TRADE | {"executed_at": "2026-03-02 08:55"}),
     "sen.exclude": ("SEN.maker", SUSPENSION | {"ground": "13.c.5"}),
-    "sen.lift": _on("consequence", suspension, "SEN.maker", decision="R-2"),
+    "sen.lift": on("consequence", suspension, "SEN.maker", decision="R-2"),
     "sen.set_category": ("SEN.maker", {"entity": "FIDU", "category": "aspirant", "decision": "R-1"}),
     "sen.suspend": ("SEN.maker", SUSPENSION),
     "sen.withdraw": ("SEN.maker", {"entity": "ALFA", "date": TODAY, "notice": "Carta 1"}),
-    "tender.answer": _on("tender", call, "ALFA.trader", nominal=B, price=99),
-    "tender.award": _on("tender", _ended_auction, "GAMA.trader", price=99),
+    "tender.answer": on("tender", call, "ALFA.trader", nominal=B, price=99),
+    "tender.award": on("tender", _ended_auction, "GAMA.trader", price=99),
     "tender.call": ("GAMA.trader", OFFER | {"board": "1COT", "side": "buy"}),
 }
-EXAMPLES = {name: _once_open(example) for name, example in EXAMPLES.items()} | {
+EXAMPLES = once(open_sen, EXAMPLES) | {
     "board.set": ("SEN.maker", BOARD),
     "sen.admit": ("SEN.maker", {"entity": "ALFA", "contract": "C-1", "meets_requirements": True}),
     "sen.set_issue": ("SEN.maker", {"security": "T30", "is_enabled": True, "is_obligatory": True}),

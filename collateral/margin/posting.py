@@ -10,17 +10,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from collateral.assets import OwnAssets, account_field
 from collateral.margin import calls, cover, execution, exposures, quotes
 from collateral.margin.models import Bar, Quote
 from dcv import hooks, money
-from dcv.access import HOLDERS, Actor, makers
-from dcv.actions.base import Action, register
+from dcv.access import Actor
+from dcv.actions.base import register
 from dcv.actions.results import Done, Effect, Fact
-from dcv.fields import AccountCode, Amount, Code, Money
+from dcv.fields import Amount, Code, Money
 from dcv.money import ZERO
 from dcv.refusals import Refusal
-from depositors.accounts.lookup import own_account, require_open
-from depositors.accounts.models import Account
+from depositors.accounts.lookup import require_open
 from settlement.ledger import effects, posting
 from settlement.ledger.models import Bucket, PostingKind
 from settlement.ledger.moves import Move, Slot, net
@@ -31,39 +31,10 @@ from settlement.orders.pending import owed_from
 from settlement.securities.lookup import live_security, security_named
 
 
-def account_field() -> Any:
-    return AccountCode(
-        _("Account"), lookup="accounts?status=open&kind=own", help=_("Your main account, if left empty.")
-    ).optional()
-
-
-class Movement(Action):
+class Movement(OwnAssets):
     """What goes `into` margin and what comes `out` of it. Each is cash, or a nominal of one issue."""
 
-    who = makers(*HOLDERS)
-    is_order = True
-
-    @cached_property
-    def holder(self) -> Account:
-        account = own_account(self.values["account"] or self.actor.entity_code, self.actor, at="account")
-        if account.is_client:
-            raise Refusal("forbidden", "A depositor's margin comes from its own position (art. 26.2.c).", at="account")
-        return account
-
-    def accounts(self) -> list[int]:
-        """Cash, and the margin's figures, go with the main account."""
-        return sorted({self.holder.pk, Account.objects.get(code=self.actor.entity_code).pk})
-
-    def asset(self, prefix: str = "") -> Move:
-        """Into margin, of what the fields with this prefix name."""
-        amount, code, nominal = (self.values[prefix + key] for key in ("amount", "security", "nominal"))
-        entity = self.holder.entity
-        if amount and not code and not nominal:
-            return Move(Slot(entity.cash_holder_id), cover.cash_slot(entity.pk), amount)
-        if amount or not code or not nominal:
-            raise Refusal("invalid", "Give either an amount, or an issue and its nominal.", at=f"{prefix}amount")
-        security = security_named(code, at=f"{prefix}security").pk
-        return Move(Slot.of(self.holder, security), Slot.of(self.holder, security, Bucket.MARGIN), nominal)
+    bucket = Bucket.MARGIN
 
     def into(self) -> Move | None:
         return None
@@ -102,16 +73,7 @@ class Movement(Action):
         if self.actor.entity_id in exposures.exempt():
             raise Refusal("invalid", "The central bank and the Treasury post no margin (art. 26).")
         if move.source.is_cash:
-            if move.source.entity_id != self.actor.entity_id:
-                hooks.run(
-                    "BEFORE_NEW_ORDER", Account.objects.get(code=str(self.holder.entity.paying_agent)), desk, at=""
-                )
-                if posting.balances([move.source])[move.source] < move.amount:
-                    # By how much is the paying agent's own business.
-                    raise Refusal(
-                        "insufficient_balance", "The available balance does not cover it.", at=f"{prefix}amount"
-                    )
-            effects.require_cover([move], at=f"{prefix}amount")
+            self.require_available(move, desk, at=f"{prefix}amount")
             return
         security = live_security(self.values[f"{prefix}security"], at=f"{prefix}security")
         controls.require_lot(security, move.amount, at=f"{prefix}nominal")
@@ -120,8 +82,7 @@ class Movement(Action):
             raise Refusal(
                 "not_eligible", "{security} is not eligible as margin. {why}.", at=f"{prefix}security", **about
             )
-        hooks.run("BEFORE_DELIVERY", move, desk, at=f"{prefix}nominal")
-        effects.require_cover([move], at=f"{prefix}nominal")
+        self.require_available(move, desk, at=f"{prefix}nominal")
 
     def check_out(self, move: Move) -> None:
         """Against the last run, and against today's trades and prices too, in case no run has seen them yet."""

@@ -76,6 +76,6 @@ def is_no_repeat(order: Order, desk: Desk, sides: tuple[str, str]) -> None:
     waiting, created = desk.once(_guarded)
     if number := created.get((order.sender_id, order.reference)):
         raise Refusal("duplicate", "The operator has already created this, as order {number}.", number=number)
-    for other in waiting:
+    for other in () if desk.is_from_within else waiting:
         if order.sender_id in other.concerned and all(getattr(order, key) == getattr(other, key) for key in TERMS):
             raise Refusal("duplicate", "Order {number} has these terms. Retransmit that one first.", number=other)

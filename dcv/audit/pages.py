@@ -36,6 +36,7 @@ TOPICS = [
     ("offer", _("Offers")),
     ("deal", _("Deals")),
     ("compensation", _("Compensations")),
+    ("ccp", _("Clearing house")),
     ("saving", _("Liquidity saving")),
     ("operation", _("Repos and loans")),
     ("lending", _("Securities lending")),

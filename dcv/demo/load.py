@@ -10,6 +10,7 @@ from dcv import clock
 from dcv.audit.models import Event
 from dcv.calendar import Calendar
 from dcv.demo import interchange, liquidity
+from dcv.demo.clearing import Clearing
 from dcv.demo.compliance import Compliance
 from dcv.demo.crisis import LOST, Continuity
 from dcv.demo.legal import Legal
@@ -59,6 +60,8 @@ def load(moment: datetime) -> Stage:
         compliance.found()
         trading = Trading(story)
         trading.found()
+        clearing = Clearing(trading)
+        clearing.found()
         for number, day in enumerate(days[:-1]):
             compliance.morning()
             if number == DAYS_OF_HISTORY - 1:
@@ -70,6 +73,7 @@ def load(moment: datetime) -> Stage:
                 story.trading_day(number, day)
                 trading.day(number)
                 margin.afternoon(number)
+                clearing.afternoon(number)
             continuity.evening(number)
             compliance.evening(number)
             clock.stop_at(max(clock.now(), clock.at(day, time(20))))
@@ -86,4 +90,5 @@ def load(moment: datetime) -> Stage:
         interchange.work_waiting(story)
         liquidity.work_waiting(story)
         trading.work_waiting(moment.date())
+        clearing.work_waiting(moment.date())
     return story.stage

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext, ngettext
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -32,15 +33,24 @@ def enter(request: PortalRequest, name: str) -> HttpResponse:
     if actor not in action.who:
         return forbidden(request)
     form = _sent(request, action) if request.method == "POST" else ActionForm(action, actor, None, request.GET.dict())
-    if form.is_valid():
+    needs_checker = door.needs_checker(action, actor)
+    if form.is_valid() and not needs_checker and (warning := form.unheeded()):
+        form.add_error(None, warning)
+    elif form.is_valid():
         answer = door.submit(actor=actor, action=name, values=form.cleaned_data)
         if answer.refusal is None:
             return _onward(request, action, answer)
         form.refuse(answer.refusal)
     elif form.faults:
         door.turn_away(actor=actor, action=name, values=request.POST.dict(), refusal=invalid(form.faults))
-    context = {"action": action, "form": form, "needs_checker": door.needs_checker(action, actor)}
+    context = {"action": action, "form": form, "needs_checker": needs_checker, "back": _back(request)}
     return render(request, "dcv/action.html", context, status=422 if form.is_bound else 200)
+
+
+def _back(request: PortalRequest) -> str:
+    """The page of ours that the form was opened from, if that asked to be returned to."""
+    url = request.GET.get("back", "")
+    return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None) else ""
 
 
 def _sent(request: PortalRequest, action: type[Action]) -> ActionForm:
@@ -63,7 +73,7 @@ def _onward(request: PortalRequest, action: type[Action], answer: door.Answer) -
     if answer.request_id is None or (action.is_order and action.checker_role is None):
         if action.done:
             messages.success(request, action.done)
-        return redirect(url_of(answer.subject, request.actor) or "home")
+        return redirect(_back(request) or url_of(answer.subject, request.actor) or "home")
     if answer.repeated:
         messages.info(request, gettext("This request had already been entered. It was not entered twice."))
     elif answer.status == RequestStatus.PENDING:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
 from decimal import Decimal
+from hashlib import sha256
 from typing import Any, cast
 
 from django import forms
@@ -17,7 +18,7 @@ from dcv import money
 from dcv.access import Actor
 from dcv.actions import door
 from dcv.actions.base import Action
-from dcv.actions.describe import note_on
+from dcv.actions.describe import note_on, of_call
 from dcv.fields import Amount, Attached, Choice, Field, Flag, Moment, Pasted, Prose, Several
 from dcv.phrases import Phrase
 from dcv.portal.listing import LISTINGS
@@ -104,6 +105,7 @@ def _widget(kind: Field[Any], actor: Actor) -> forms.Widget:
 
 class ActionForm(forms.Form):
     use_required_attribute = False
+    warned = ""
 
     def __init__(self, action: type[Action], actor: Actor, data: Mapping[str, Any] | None, given: Mapping[str, str]):
         super().__init__(data)
@@ -131,6 +133,15 @@ class ActionForm(forms.Form):
     @property
     def faults(self) -> dict[str, Phrase]:
         return {key: item.fault for key, item in self.fields.items() if isinstance(item, TypedField) and item.fault}
+
+    def unheeded(self) -> str:
+        """Its warnings, unless this same call has just been warned of. For what takes effect without a checker."""
+        call = self.action(self.actor, {key: self.cleaned_data[key] for key in self.action.fields})
+        self.warned = sha256(repr(call.stored()).encode()).hexdigest()
+        if self.data.get("warned") == self.warned or not (warnings := of_call(call).warnings):
+            self.warned = ""
+            return ""
+        return " ".join([*warnings, gettext("Nothing was sent. Send it again if you mean it.")])
 
     def refuse(self, refusal: Refusal) -> None:
         at_fields = {key: phrase for key, phrase in refusal.fields.items() if key in self.fields}

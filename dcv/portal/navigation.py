@@ -19,6 +19,7 @@ SECTIONS = {
     "settlement": _("Settlement"),
     "money_market": _("Money market"),
     "margin": pgettext_lazy("posted", "Margin"),
+    "clearing": _("Clearing house"),
     "lending": _("Securities lending"),
     "issues": _("Issues and payments"),
     "legal": _("Pledges and measures"),

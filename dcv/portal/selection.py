@@ -10,6 +10,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from dcv.access import MARKETS
 from dcv.fields import Field, Number, Status, Text
 from dcv.portal.listing import Column, Listing, follow
 from dcv.refusals import Refusal
@@ -132,7 +133,7 @@ class Selection:
             else []
         )
         unused = {name for name in getattr(self.filterset, "by_link", ()) if not self.query.get(name)}
-        unused |= set() if self.listing.actor.oversees else {"entity"}
+        unused |= set() if actor.oversees or actor.capacity in MARKETS else {"entity"}
         return [field for field in fields if field.name not in unused]
 
     def faults(self) -> list[tuple[object, str]]:

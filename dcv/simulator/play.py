@@ -12,6 +12,7 @@ from django.contrib.auth import get_user_model
 from django.db import transaction
 
 from dcv import clock, hooks
+from dcv.access import CRCC
 from dcv.actions.base import ACTIONS
 from dcv.actions.models import Request
 from dcv.calendar import Calendar
@@ -97,6 +98,7 @@ class Player:
             if date.fromisoformat(issue["matures"]) >= scenario.start:
                 stage.must(OPERATOR, "price.publish", security=code, price=issue.get("price") or 100)
                 stage.must(OPERATOR, "haircut.publish", security=code, haircut=issue.get("haircut") or 0)
+                stage.must(CRCC, "ccp.set_fluctuation", security=code, fluctuation=issue.get("fluctuation") or 0)
         # Every issue is eligible as margin, unless a step says otherwise.
         stage.must(OPERATOR, "margin.set_policy", priced_days=0, move_limit=0)
         for system in scenario.margined:
@@ -104,6 +106,8 @@ class Player:
         depositors = (code for code in scenario.depositors if code not in ALWAYS_THERE)
         for code in dict.fromkeys([*depositors, "BANREP", *scenario.market_makers]):
             stage.join_sen(code, makes_market=code in scenario.market_makers)
+        for code in dict.fromkeys(["MHCP", *scenario.market_makers]):
+            stage.join_crcc(code, makes_market=code in scenario.market_makers)
         for account, held in scenario.holdings.items():
             for security, nominal in held.items():
                 if not same("0", nominal):

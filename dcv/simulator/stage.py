@@ -11,7 +11,7 @@ from django.contrib.auth import get_user_model
 from stdnum.co import nit
 
 from dcv import celery, clock, hooks
-from dcv.access import SEN, SYSTEMS, Actor, Kind, Role, roles_of
+from dcv.access import CRCC, SEN, SYSTEMS, Actor, Kind, Role, roles_of
 from dcv.actions import door
 from dcv.actions.base import ACTIONS
 from dcv.actions.door import Answer
@@ -207,6 +207,9 @@ class Stage:
     def join_sen(self, code: str, *, makes_market: bool = False) -> None:
         category = "market_maker" if makes_market else "second_tier"
         self.must(SEN, "sen.admit", entity=code, category=category, contract=f"SEN-{code}", meets_requirements=True)
+
+    def join_crcc(self, code: str, *, makes_market: bool = False) -> None:
+        self.must(CRCC, "ccp.admit", entity=code, segments="fixed_income,equities", is_market_maker=makes_market)
 
     def register_issue(self, code: str, **terms: Any) -> None:
         self.must(

@@ -138,7 +138,7 @@ document.addEventListener("change", ({ target }) => {
 // After Back, a browser empties the text of a form and keeps its file, which would then go with the next case.
 addEventListener("pageshow", () => document.querySelectorAll("[type=file]").forEach((input) => (input.value = "")));
 
-const UNKEPT = ["csrfmiddlewaretoken", "file"];
+const UNKEPT = ["csrfmiddlewaretoken", "file", "warned"];
 const entry = document.querySelector("[data-entry]");
 
 // What is typed survives a time-out or a change of language: it is kept in this tab until the page it leads to loads.
@@ -166,3 +166,9 @@ if (entry) {
   const fields = [...entry.querySelectorAll("input:not([type=hidden]), select, textarea")];
   (entry.querySelector("[aria-invalid=true]") ?? fields.find((field) => !field.value))?.focus();
 }
+
+// A price and a yield say the same, so typing one clears the other.
+document.addEventListener("input", ({ target }) => {
+  const other = target.form?.elements[{ price: "yield", yield: "price" }[target.name]];
+  if (other && target.value) other.value = "";
+});

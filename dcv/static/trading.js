@@ -62,6 +62,14 @@ function step(input, direction) {
 
 const SIDES = { b: "buy", c: "buy", s: "sell", v: "sell" };
 const ARROWS = { ArrowUp: 1n, ArrowDown: -1n };
+// Where the arrows have got to, while that page is still loading.
+let place = null;
+
+function moveTo(direction) {
+  const books = [...document.querySelectorAll("[data-book]")];
+  place ??= books.findIndex((book) => book.hasAttribute("aria-current"));
+  if (books[place - direction]) books[(place -= direction)].click();
+}
 
 document.addEventListener("keydown", (event) => {
   const { key, target } = event;
@@ -69,32 +77,75 @@ document.addEventListener("keydown", (event) => {
   if (key === "Escape" && ticket?.contains(target)) return target.blur();
   if (key === "Enter" && event.repeat) return event.preventDefault();
   const isFigure = target.matches("[data-step]");
-  const isFree = !target.matches("input, select, textarea");
-  const books = [...document.querySelectorAll("[data-book]")];
-  const side = SIDES[key.toLowerCase()];
-  if (side && ticket && (isFree || isFigure)) prepare(side, best(side), false);
-  else if (key === "X" && (isFree || isFigure)) document.getElementById("withdraw-all")?.click();
-  else if (key in ARROWS && isFigure) step(target, ARROWS[key]);
-  else if (key in ARROWS && isFree && !target.closest("nav, [tabindex='0']")) {
-    books[books.findIndex((book) => book.hasAttribute("aria-current")) - Number(ARROWS[key])]?.click();
-  } else if (/^[1-9]$/.test(key) && isFree) document.querySelectorAll("[data-board]")[key - 1]?.click();
+  const isFree = !target.matches("input:not([type=radio], [type=checkbox]), select, textarea");
+  const letter = key.toLowerCase();
+  if (letter in SIDES && ticket && (isFree || isFigure)) prepare(SIDES[letter], best(SIDES[letter]), false);
+  else if (letter === "x" && event.shiftKey && (isFree || isFigure)) document.getElementById("withdraw-all")?.click();
+  else if (letter === "m" && target === field("nominal") && /^\d+$/.test(target.value)) {
+    target.value = (BigInt(target.value) * 1000000n).toLocaleString(document.documentElement.lang);
+    changed(target);
+  } else if (key in ARROWS && isFigure) step(target, ARROWS[key]);
+  else if (key in ARROWS && isFree && !target.closest("nav, input, [tabindex='0']")) moveTo(Number(ARROWS[key]));
+  else if (/^[1-9]$/.test(key) && isFree) document.querySelectorAll("[data-board]")[key - 1]?.click();
   else return;
   event.preventDefault();
 });
 
-// The price and the yield say the same, so typing one clears the other.
-ticket?.addEventListener("input", ({ target }) => {
-  const other = field({ price: "yield", yield: "price" }[target.name]);
-  if (other && target.value) other.value = "";
+// No offer may go on other terms than those in view, so the ticket waits until they are shown.
+const terms = document.querySelector("[data-terms]");
+let areNewTerms = false;
+terms?.addEventListener("input", ({ target }) => {
+  areNewTerms = true;
+  if (ticket) ticket.inert = true;
+  if (target.matches("select")) terms.submit();
+});
+terms?.addEventListener("focusout", ({ relatedTarget }) => {
+  if (areNewTerms && !terms.contains(relatedTarget)) terms.submit();
 });
 
-// The ticket is drawn again with each answer.
-document.addEventListener("htmx:afterSwap", ({ detail }) => {
-  if (detail.target !== ticket) return;
-  ticket.querySelectorAll("[data-suggest]").forEach(suggest);
-  ticket.querySelector("[aria-invalid=true]")?.focus();
-});
+function runTicket(form) {
+  const outcome = document.getElementById("outcome");
+  const kept = `ticket ${form.dataset.trader}`;
+  let isTouched = false;
+  let warnedAt = -Infinity;
 
-document.querySelector("[data-terms]")?.addEventListener("change", ({ target }) => {
-  if (target.matches("select")) target.form.submit();
-});
+  // The side and the account go with the trader from book to book.
+  const { side, account } = JSON.parse(sessionStorage.getItem(kept)) ?? {};
+  if (side) form.elements.side.value = side;
+  if (account && field("account")) [field("account").value, form.querySelector("details").open] = [account, true];
+  form.addEventListener("input", () => {
+    isTouched = true;
+    const now = { side: form.elements.side.value, account: field("account")?.value ?? account };
+    sessionStorage.setItem(kept, JSON.stringify(now));
+  });
+
+  form.addEventListener("htmx:beforeRequest", (event) => {
+    if (event.target !== form) return;
+    // A warning is not answered by an Enter that was already on its way.
+    if (event.timeStamp - warnedAt < 1000) return event.preventDefault();
+    isTouched = false;
+    outcome.replaceChildren();
+  });
+  for (const name of ["htmx:sendError", "htmx:responseError"]) {
+    form.addEventListener(name, ({ target }) => {
+      if (target === form) outcome.append(Object.assign(document.createElement("p"), { className: "note note-bad", textContent: form.dataset.unsent }));
+    });
+  }
+  outcome.addEventListener("htmx:afterSwap", (event) => {
+    const { reference, warned, at, placed } = outcome.firstElementChild?.dataset ?? {};
+    if (!reference) return;
+    [form.elements.reference.value, form.elements.warned.value] = [reference, warned];
+    if (warned) warnedAt = event.timeStamp;
+    if (isTouched) return;
+    if (placed !== undefined) {
+      ["price", "yield", "rate"].map(field).forEach((input) => input && (input.value = ""));
+      changed(field("nominal"));
+      document.activeElement.blur();
+    } else if (at && field(at)) {
+      field(at).closest("details")?.setAttribute("open", "");
+      field(at).focus();
+    }
+  });
+}
+
+if (ticket) runTicket(ticket.querySelector("form"));

@@ -72,6 +72,9 @@ LOOKS = {
         "reading",
         "ready",
         "applying",
+        "buying",
+        "taking",
+        "selling",
     ),
     ("waiting", "arrows-exchange"): ("unmatched",),
     ("bad", "alert-triangle"): (
@@ -91,7 +94,7 @@ LOOKS = {
     ("bad", "clock"): ("expired_pledge", "overdue", "unanswered"),
     ("bad", "ban"): ("disabled", "excluded", "in_force", "warned", "reported", "enforced", "default", "exhausted"),
     ("waiting", "lock"): ("applied",),
-    ("plain", "circle-check"): ("returned", "released", "satisfied", "dismissed", "spared"),
+    ("plain", "circle-check"): ("returned", "released", "satisfied", "dismissed", "spared", "bought_in"),
     ("plain", "calendar"): ("scheduled",),
     ("bad", "lock"): ("locked", "locked_out"),
 }

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
-from dcv import clock
+from dcv import clock, hooks
 from dcv.actions.base import register
 from dcv.actions.results import Done, Edit, created
 from dcv.fields import Text
@@ -75,3 +75,7 @@ class Revoke(OnCredential):
 
     def edit(self) -> Edit:
         return Edit(self.credential, revoked_at=clock.now())
+
+    def run(self) -> Done:
+        hooks.run("AFTER_REVOCATION", self.credential)
+        return super().run()

@@ -395,6 +395,7 @@ class Migration(InitialMigration):
                             ("invoice", "Fees"),
                             ("import", "Spreadsheets"),
                             ("trading", "Trading"),
+                            ("clearing", "Clearing house"),
                             ("complaint", "Complaint"),
                         ]
                     ),

@@ -26,6 +26,7 @@ class Topic(models.TextChoices):
     INVOICE = "invoice", _("Fees")
     IMPORT = "import", _("Spreadsheets")
     TRADING = "trading", _("Trading")
+    CLEARING = "clearing", _("Clearing house")
     COMPLAINT = "complaint", _("Complaint")
 
 

@@ -107,7 +107,7 @@ class View:
         account = order.from_account if delivering != self.is_counter else order.to_account
         is_known = account is self.own or not self.is_party or order.kind == OrderKind.TRANSFER
         if order.blind and not is_known:
-            return None
+            return {"Pty1": {"Id": parts.party(order.sender.code)}} if order.interposed else None
         return {"Pty1": {"Id": parts.party(account.entity.code), "SfkpgAcct/Id": parts.account_id(account) * is_known}}
 
     @property

@@ -38,6 +38,7 @@ SUB_BALANCES: dict[str, str] = {
     Bucket.PLEDGED: "PLED",
     Bucket.EMBARGOED: "BLOK",
     Bucket.MARGIN: "MARG",
+    Bucket.GUARANTEE: "COLO",
     Bucket.DISPUTED: "OTHR",
 }
 

@@ -17,6 +17,8 @@ from dcv.fields import Field, Flag, Text
 from dcv.refusals import Refusal
 from depositors.accounts.actions import OpenClientAccount
 from depositors.accounts.lookup import is_of
+from markets.crcc.equities import obligations
+from markets.crcc.equities.shares import RecordSession
 from settlement.orders.transfers import Deliver, Receive
 from settlement.prices.actions import PublishIndex, PublishPrice
 from settlement.securities.actions import DepositHolding
@@ -31,6 +33,9 @@ class SheetKind(models.TextChoices):
     PRICES = "prices", _("Prices")
     INDICES = "indices", _("Index values")
     RECONCILIATION = "reconciliation", _("Reconciliation list")
+    OBLIGATIONS = "obligations", _("Trades in shares")
+    DELIVERIES = "deliveries", _("Deliveries of shares")
+    SESSIONS = "sessions", _("Sessions of shares")
 
 
 @dataclass(frozen=True)
@@ -87,7 +92,35 @@ OF_SECURITIES = {
     "security": "título, especie, nemotécnico, nemo, valor negociado, bond, instrument",
     "nominal": "valor nominal, cantidad, quantity, face amount, face value",
 }
+OF_SHARES = {
+    "trade": "operación, número de operación, folio",
+    "share": "acción, especie, nemotécnico, nemo, ticker",
+    "quantity": "cantidad, acciones, shares",
+}
 SHEETS: dict[str, Sheet] = {
+    SheetKind.OBLIGATIONS: Sheet(
+        obligations.Submit,
+        {
+            **OF_SHARES,
+            "deliverer": "vendedor, seller",
+            "receiver": "comprador, buyer",
+            "date": "fecha, fecha de cumplimiento",
+        },
+        unique=[("trade",)],
+        longest=5000,
+    ),
+    SheetKind.DELIVERIES: Sheet(
+        obligations.Record,
+        {"trade": OF_SHARES["trade"], "quantity": OF_SHARES["quantity"], "paid": "pagado, pagada"},
+        unique=[("trade",)],
+        longest=5000,
+    ),
+    SheetKind.SESSIONS: Sheet(
+        RecordSession,
+        {"share": OF_SHARES["share"], "price": "precio, cierre, close", "volume": "monto negociado"},
+        unique=[("share", "date")],
+        longest=5000,
+    ),
     SheetKind.TRANSFERS: Transfers(
         Deliver,
         {

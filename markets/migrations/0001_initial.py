@@ -20,6 +20,92 @@ class Migration(InitialMigration):
 
     operations = [
         migrations.CreateModel(
+            name="Share",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(unique=True, verbose_name="Code")),
+                ("tested_for", models.DateField(null=True)),
+                ("months", models.JSONField(default=list)),
+                ("passes", models.BooleanField(default=False)),
+                ("is_vetoed", models.BooleanField(default=False, verbose_name="The house keeps it out")),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Window",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "name",
+                    models.CharField(
+                        choices=[
+                            ("sen_acceptance", "Acceptance of SEN's simultáneas"),
+                            ("other_acceptance", "Acceptance of other systems' simultáneas"),
+                            ("treasury_loan_acceptance", "Acceptance of Treasury loans"),
+                            ("management", "Management, and withdrawal of collateral"),
+                            ("collateral", "Collateral for the day's simultáneas"),
+                            ("agents", "Management by agents"),
+                            ("correction", "Correction of a simultánea's account"),
+                            ("simultaneous_settlement", "Settlement of simultáneas"),
+                            ("simultaneous_delay", "Late simultáneas"),
+                            ("treasury_loan_settlement", "Settlement of Treasury loans"),
+                            ("treasury_loan_delay", "Late Treasury loans"),
+                            ("repo_acceptance", "Acceptance of repos"),
+                            ("share_loan_acceptance", "Acceptance of loans"),
+                            ("spot_acceptance", "Acceptance of spot trades"),
+                            ("spot_management", "Management of spot trades"),
+                            ("spot_management_on_day", "Management of spot trades, on their date"),
+                            ("accounts", "Opening of accounts"),
+                            ("miml", "Verification of the MIML"),
+                            ("repo_agents", "Agents' management of repos"),
+                            ("share_loan_agents", "Agents' management of loans"),
+                            ("spot_agents", "Agents' management of spot trades"),
+                            ("spot_agents_on_day", "Agents' management of spot trades, on their date"),
+                            ("spot_allocation", "Allocation of spot trades"),
+                            ("spot_allocation_on_day", "Allocation of spot trades, on their date"),
+                            ("repo_correction", "Correction of repos"),
+                            ("share_loan_correction", "Correction of loans"),
+                            ("spot_correction", "Correction of spot trades"),
+                            ("spot_correction_on_day", "Correction of spot trades, on their date"),
+                            ("repo_settlement", "Settlement of repos' first legs"),
+                            ("repo_return", "Settlement of repos' returns"),
+                            ("share_loan_settlement", "Settlement of loans"),
+                            ("spot_third_parties", "Spot settlement: third parties' shares"),
+                            ("spot_shares", "Spot settlement: members' shares"),
+                            ("spot_cash", "Spot settlement: cash"),
+                            ("spot_partial", "Spot settlement: partial deliveries"),
+                            ("spot_early", "Early settlement of spot trades"),
+                            ("share_loan_early", "Early settlement of loans"),
+                            ("spot_delay", "Late spot deliveries"),
+                            ("share_loan_delay", "Late returns of loans"),
+                        ],
+                        unique=True,
+                    ),
+                ),
+                ("segment", models.CharField(choices=[("fixed_income", "Fixed income"), ("equities", "Equities")])),
+                ("numeral", models.PositiveIntegerField()),
+                ("opens", models.TimeField()),
+                ("closes", models.TimeField()),
+                (
+                    "stretch",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("treasury_loans", "Treasury loans: acceptance and settlement"),
+                            ("repos_and_loans", "Equities: settlement of repos and loans"),
+                            ("spot", "Equities: settlement of spot trades"),
+                            ("spot_date", "Equities: allocation of the spot trades that are due, and their settlement"),
+                        ],
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Agent",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -201,6 +287,67 @@ class Migration(InitialMigration):
             },
         ),
         migrations.CreateModel(
+            name="Clearing",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "product",
+                    models.CharField(choices=[("treasury_loan", "Treasury loan"), ("simultaneous", "Simultánea")]),
+                ),
+                ("accepted_at", models.DateTimeField()),
+                ("price", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("value", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("fluctuation", models.DecimalField(decimal_places=6, max_digits=9)),
+                ("seller_collateral", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("buyer_collateral", models.DecimalField(decimal_places=2, max_digits=22)),
+                (
+                    "operation",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="clearing", to="settlement.operation"
+                    ),
+                ),
+                (
+                    "system",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="ClearingPolicy",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "daily_settlement_at",
+                    models.TimeField(default=datetime.time(10, 0), verbose_name="The daily settlement ends at"),
+                ),
+                (
+                    "loan_differences_at",
+                    models.TimeField(
+                        default=datetime.time(17, 0), verbose_name="A late Treasury loan goes to differences at"
+                    ),
+                ),
+                (
+                    "loan_fee_rate",
+                    models.DecimalField(
+                        decimal_places=6, default=0, max_digits=9, verbose_name="Fee of a Treasury loan"
+                    ),
+                ),
+                (
+                    "penalty_rate",
+                    models.DecimalField(decimal_places=6, default=100, max_digits=9, verbose_name="Rate of penalties"),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "constraints": [models.CheckConstraint(condition=models.Q(("id", 1)), name="clearing_policy_one_row")],
+            },
+        ),
+        migrations.CreateModel(
             name="Deal",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -274,6 +421,73 @@ class Migration(InitialMigration):
                     "seller",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Extension",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(db_index=True)),
+                (
+                    "stretch",
+                    models.CharField(
+                        choices=[
+                            ("treasury_loans", "Treasury loans: acceptance and settlement"),
+                            ("repos_and_loans", "Equities: settlement of repos and loans"),
+                            ("spot", "Equities: settlement of spot trades"),
+                            ("spot_date", "Equities: allocation of the spot trades that are due, and their settlement"),
+                        ]
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "Requested"),
+                            ("agreed", "Granted"),
+                            ("rejected", "Refused"),
+                            ("withdrawn", "Withdrawn"),
+                            ("lapsed", "Lapsed"),
+                        ],
+                        default="pending",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("reason", models.CharField()),
+                ("requested_at", models.DateTimeField()),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Fluctuation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "percent",
+                    models.DecimalField(decimal_places=6, max_digits=9, null=True, verbose_name="Total fluctuation"),
+                ),
+                (
+                    "security",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="fluctuation",
+                        to="settlement.security",
                     ),
                 ),
             ],
@@ -438,6 +652,215 @@ class Migration(InitialMigration):
                     "security",
                     models.OneToOneField(
                         on_delete=django.db.models.deletion.PROTECT, related_name="sen_terms", to="settlement.security"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Member",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("active", "Active"),
+                            ("suspended", "Suspended"),
+                            ("defaulted", "In default"),
+                            ("withdrawn", "Withdrew"),
+                        ],
+                        default="active",
+                        verbose_name="Status",
+                    ),
+                ),
+                (
+                    "segments",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(
+                            choices=[("fixed_income", "Fixed income"), ("equities", "Equities")]
+                        ),
+                        size=None,
+                        verbose_name="Segments",
+                    ),
+                ),
+                ("is_market_maker", models.BooleanField(verbose_name="Market maker")),
+                ("limit", models.DecimalField(decimal_places=2, max_digits=22, null=True, verbose_name="Limit")),
+                ("joined_on", models.DateField(verbose_name="Joined on")),
+                (
+                    "entity",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="ccp_member", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Obligation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("trade", models.CharField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("spot", "Spot trade in shares"),
+                            ("share_loan", "Return of a loan of shares"),
+                            ("repo_start", "First leg of a repo in shares"),
+                            ("repo_return", "Return of a repo in shares"),
+                        ]
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "To settle"),
+                            ("overdue", "Late"),
+                            ("settled", "Settled"),
+                            ("closed_out", "Settled by differences"),
+                            ("defaulted", "In default"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        default="pending",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("deliverer_client", models.CharField(blank=True, verbose_name="Deliverer's third party")),
+                ("receiver_client", models.CharField(blank=True, verbose_name="Receiver's third party")),
+                ("quantity", models.BigIntegerField()),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("date", models.DateField(verbose_name="Settlement date")),
+                ("undelivered", models.BigIntegerField(verbose_name="Not delivered")),
+                ("is_paid", models.BooleanField(verbose_name="The cash is paid")),
+                ("accepted_at", models.DateTimeField()),
+                (
+                    "deliverer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                        verbose_name="Delivers",
+                    ),
+                ),
+                (
+                    "receiver",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depositors.entity",
+                        verbose_name="Receives",
+                    ),
+                ),
+                (
+                    "share",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="markets.share",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Delay",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("treasury_loan", "Return of a Treasury loan"),
+                            ("simultaneous_start", "First leg of a simultánea"),
+                            ("simultaneous_return", "Return of a simultánea"),
+                            ("spot", "Spot trade in shares"),
+                            ("share_loan", "Return of a loan of shares"),
+                            ("repo_start", "First leg of a repo in shares"),
+                            ("repo_return", "Return of a repo in shares"),
+                        ]
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("overdue", "Awaiting delivery or payment"),
+                            ("buying", "Being bought in"),
+                            ("owed", "The difference is due"),
+                            ("awaiting_decision", "The other party may take the assets"),
+                            ("taking", "The assets are to be handed over"),
+                            ("selling", "The assets are to be sold"),
+                            ("settled", "Settled late"),
+                            ("bought_in", "Bought in"),
+                            ("closed_out", "Settled by differences"),
+                            ("defaulted", "Ended in default"),
+                            ("cancelled", "Its operation ended otherwise"),
+                        ],
+                        default="overdue",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("lacks_cash", models.BooleanField()),
+                ("due_on", models.DateField()),
+                ("counted", models.IntegerField()),
+                ("ended_on", models.DateField(null=True)),
+                ("cost", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
+                ("defaulted_on", models.DateField(null=True)),
+                ("chosen_on", models.DateField(null=True)),
+                ("surplus_in_shares", models.BooleanField(default=False)),
+                (
+                    "affected",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "clearing",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="delays",
+                        to="markets.clearing",
+                    ),
+                ),
+                (
+                    "late",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "order",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.order"
+                    ),
+                ),
+                (
+                    "purchase",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.order",
+                    ),
+                ),
+                (
+                    "obligation",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="delays",
+                        to="markets.obligation",
                     ),
                 ),
             ],
@@ -627,6 +1050,25 @@ class Migration(InitialMigration):
             },
         ),
         migrations.CreateModel(
+            name="PreventiveMeasure",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("imposed_on", models.DateField()),
+                ("starts_on", models.DateField()),
+                ("days", models.PositiveIntegerField(null=True)),
+                ("lifted_on", models.DateField(null=True, verbose_name="Lifted on")),
+                (
+                    "entity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Registration",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -706,6 +1148,27 @@ class Migration(InitialMigration):
                         related_name="+",
                         to="depositors.entity",
                         verbose_name="The Treasury, as an observer",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Session",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("price", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("volume", models.DecimalField(decimal_places=2, max_digits=22)),
+                (
+                    "share",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="sessions",
+                        to="markets.share",
                     ),
                 ),
             ],
@@ -876,6 +1339,7 @@ class Migration(InitialMigration):
                 ("fixed", models.DecimalField(decimal_places=2, max_digits=22, null=True)),
                 ("amount", models.DecimalField(decimal_places=2, max_digits=22, null=True, verbose_name="Amount")),
                 ("missing", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                ("undebited_on", models.DateField(null=True)),
                 ("plea", models.TextField(blank=True)),
                 (
                     "creditor",
@@ -929,6 +1393,104 @@ class Migration(InitialMigration):
                 ],
             },
         ),
+        migrations.CreateModel(
+            name="Charge",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "postings",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(), default=list, size=None
+                    ),
+                ),
+                (
+                    "reason",
+                    models.CharField(
+                        choices=[
+                            ("penalty", "Daily penalty"),
+                            ("deposit", "Deposit for a buy-in"),
+                            ("buy_in", "Difference of a buy-in"),
+                            ("difference", "Settlement by differences"),
+                            ("refund", "Refund or surplus"),
+                            ("fee", "Fee"),
+                        ]
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("owed", "To be debited"),
+                            ("pending", "To be passed on"),
+                            ("defaulted", "Still owed after a default"),
+                            ("paid", "Paid"),
+                        ],
+                        default="owed",
+                        verbose_name="Status",
+                    ),
+                ),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=22)),
+                ("workings", models.JSONField()),
+                ("arose_on", models.DateField()),
+                ("wait_days", models.PositiveIntegerField()),
+                ("due_days", models.PositiveIntegerField()),
+                ("due_at", models.TimeField()),
+                ("collected", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                ("from_collateral", models.DecimalField(decimal_places=2, default=0, max_digits=22)),
+                ("is_enforced", models.BooleanField(default=False)),
+                ("is_passed_on", models.BooleanField(default=False)),
+                (
+                    "creditor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "debtor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depositors.entity"
+                    ),
+                ),
+                (
+                    "delay",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="charges",
+                        to="markets.delay",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("status", "paid"), _negated=True), fields=["id"], name="charge_pending"
+                    )
+                ],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("collected__gte", 0), ("collected__lte", models.F("amount"))),
+                        name="charge_collected_once",
+                    )
+                ],
+            },
+        ),
+        migrations.AddIndex(
+            model_name="delay",
+            index=models.Index(condition=models.Q(("ended_on", None)), fields=["id"], name="delay_under_way"),
+        ),
+        migrations.AddConstraint(
+            model_name="delay",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("clearing__isnull", False), ("obligation", None), ("order__isnull", False)),
+                    models.Q(("clearing", None), ("obligation__isnull", False)),
+                    _connector="OR",
+                ),
+                name="delay_is_in_one_segment",
+            ),
+        ),
         migrations.AddIndex(
             model_name="deal",
             index=models.Index(fields=["day", "board"], name="deal_by_day"),
@@ -950,6 +1512,27 @@ class Migration(InitialMigration):
         migrations.AddConstraint(
             model_name="senpolicy",
             constraint=models.CheckConstraint(condition=models.Q(("id", 1)), name="sen_policy_one_row"),
+        ),
+        migrations.AddIndex(
+            model_name="session",
+            index=models.Index(fields=["share", "-date", "-id"], name="session_latest"),
+        ),
+        migrations.AddIndex(
+            model_name="obligation",
+            index=models.Index(
+                condition=models.Q(("status__in", ["pending", "overdue"])), fields=["date"], name="obligation_due"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="obligation",
+            constraint=models.UniqueConstraint(fields=("trade", "kind"), name="obligation_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="obligation",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("undelivered__gte", 0), ("undelivered__lte", models.F("quantity"))),
+                name="obligation_delivered_once",
+            ),
         ),
         migrations.AddConstraint(
             model_name="summary",

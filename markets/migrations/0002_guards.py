@@ -6,11 +6,17 @@ GUARDS = """
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON markets_summary
     FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
 CALL dcv_always('markets_summary');
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON markets_session
+    FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
+CALL dcv_always('markets_session');
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON markets_clearing
+    FOR EACH STATEMENT EXECUTE FUNCTION dcv_forbid();
+CALL dcv_always('markets_clearing');
 
 CREATE TRIGGER as_closed BEFORE UPDATE ON markets_deal FOR EACH ROW
     WHEN (
-        to_jsonb(OLD) - 'order_id' - 'is_postponed' - 'is_defaulted'
-        <> to_jsonb(NEW) - 'order_id' - 'is_postponed' - 'is_defaulted'
+        to_jsonb(OLD) - 'order_id' - 'operation_id' - 'is_postponed' - 'is_defaulted'
+        <> to_jsonb(NEW) - 'order_id' - 'operation_id' - 'is_postponed' - 'is_defaulted'
     )
     EXECUTE FUNCTION dcv_forbid();
 
@@ -20,6 +26,7 @@ CREATE TRIGGER ends_once BEFORE UPDATE ON markets_offer FOR EACH ROW
 
 CREATE FUNCTION markets_not_overfilled() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
+    PERFORM FROM markets_offer WHERE id IN (NEW.sell_id, NEW.buy_id) ORDER BY id FOR NO KEY UPDATE;
     IF EXISTS (
         SELECT FROM markets_offer AS offer WHERE id IN (NEW.sell_id, NEW.buy_id) AND nominal < (
             SELECT sum(nominal) FROM markets_deal WHERE sell_id = offer.id OR buy_id = offer.id

@@ -88,7 +88,7 @@ def _settle_batch() -> tuple[int, bool]:
 def book(settled: Sequence[Settled], kind: PostingKind = PostingKind.SETTLEMENT, *, together: bool = False) -> None:
     """The caller is the engine, or holds the gate alone. `together` is for orders that pay for each other."""
     # A payment between two parties that share a cash account settles with nothing to post.
-    if moving := [(row, moves) for row, moves in settled if moves]:
+    if moving := [(row, legs.through_house(row, moves)) for row, moves in settled if moves]:
         posting.post(
             [posting.Draft(kind=kind, moves=moves, order_id=row.id) for row, moves in moving], together=together
         )

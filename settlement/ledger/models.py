@@ -21,6 +21,7 @@ class Bucket(models.TextChoices):
     PLEDGED = "pledged", _("Pledged")
     EMBARGOED = "embargoed", _("Embargoed")
     MARGIN = "margin", _("Posted as margin")
+    GUARANTEE = "guarantee", _("With the clearing house")
     DISPUTED = "disputed", _("Disputed")
     # The operator's cash: a payment on its way to the holders, the tax withheld, and what is held for the courts.
     TRANSIT = "transit", _("Being paid")
@@ -52,13 +53,21 @@ class PostingKind(models.TextChoices):
     PLEDGE = "pledge", _("Pledge")
     MEASURE = "measure", _("Measure of authority")
     MARGIN = "margin", pgettext_lazy("posted", "Margin")
+    GUARANTEE = "guarantee", _("Collateral of the clearing house")
     FEE = "fee", _("Invoice")
     MARKET = "market", _("Sum due under a market's rules")
     REVERSAL = "reversal", _("Reversal")
 
 
 # Reversing one of these would leave its case saying one thing and the books another.
-OF_CASES = (PostingKind.PLEDGE, PostingKind.MEASURE, PostingKind.MARGIN, PostingKind.FEE, PostingKind.MARKET)
+OF_CASES = (
+    PostingKind.PLEDGE,
+    PostingKind.MEASURE,
+    PostingKind.MARGIN,
+    PostingKind.GUARANTEE,
+    PostingKind.FEE,
+    PostingKind.MARKET,
+)
 
 
 # All that is posted while service is suspended: funding for the day of return, a correction, and a measure's lifting.

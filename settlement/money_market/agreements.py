@@ -154,6 +154,8 @@ class NewEnd(Agreement):
     def check(self) -> None:
         Desk([]).require_hours(legs.order_kind(self.operation.kind))
         self.require_running()
+        if self.operation.interposed:
+            raise Refusal("invalid", "The clearing house is its counterparty, so its terms stand.", at="operation")
         if self.operation.orders.filter(leg=Leg.TOP_UP, status__in=OPEN).exists():
             raise Refusal("in_use", "A top-up of this loan has yet to settle.", at="operation")
         self.require_unhindered(legs.return_leg(self.operation, state.business_date()))

@@ -64,7 +64,7 @@ def require_outlasts(security: Security, return_date: date, *, at: str) -> None:
 def backing(order: Order, desk: "Desk", sides: tuple[str, str]) -> None:
     """Art. 24.iii: what backs a loan is worth at least what is lent. Without prices there is nothing to compare."""
     operation = _starting(order)
-    if operation is None or operation.kind not in LOANS or operation.security is None:
+    if operation is None or operation.kind not in LOANS or operation.security is None or operation.interposed:
         return
     try:
         lent = desk.valuer.value(operation.security, operation.nominal)

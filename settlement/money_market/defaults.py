@@ -40,7 +40,9 @@ def wake() -> None:
 
 def declare() -> None:
     """After everything due has failed, so that nothing released here settles another order."""
-    failed = Operation.objects.filter(status=OperationStatus.OPEN, return_order__status=OrderStatus.FAILED)
+    failed = Operation.objects.filter(
+        status=OperationStatus.OPEN, return_order__status=OrderStatus.FAILED, interposed=False
+    )
     today = state.business_date()
     close_out(list(failed.order_by("id")), OperationStatus.DEFAULTED, today, Valuer(today))
 

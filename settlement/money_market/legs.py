@@ -57,7 +57,7 @@ def _order(operation: Operation, leg: Leg, day: date, *, from_seller: bool, **te
         terms["payer_id"], terms["payee_id"] = (
             (giver_cash, taker_cash) if terms.get("deliverer_pays") else (taker_cash, giver_cash)
         )
-    sent = {"sender_id": operation.sender_id, "reference": operation.reference}
+    sent = {"sender_id": operation.sender_id, "reference": operation.reference, "interposed": operation.interposed}
     if leg not in (Leg.FIRST, Leg.RETURN):
         # Whoever sent the operation sent only its two legs. The depository enters the rest.
         sent = {"sender_id": operator_id(), "reference": f"OP-{operation.pk}"}

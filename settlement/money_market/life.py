@@ -15,7 +15,7 @@ from depositors.entities.models import Agency
 from settlement.ledger.models import Posting, PostingKind
 from settlement.money_market.events import tell
 from settlement.money_market.models import LIVE, Claim, DebtStatus, Operation, OperationStatus, OwedCoupon
-from settlement.orders.models import Leg, Order
+from settlement.orders.models import Leg, Order, OrderStatus
 from settlement.securities.models import Security
 
 
@@ -45,9 +45,12 @@ def settled(orders: Sequence[Any]) -> None:
 
 
 def ended(orders: Sequence[Order]) -> None:
-    """If the first leg fails or is annulled, there is nothing to return."""
-    if numbers := [order.operation_id for order in orders if order.operation_id and order.leg == Leg.FIRST]:
-        Operation.objects.filter(pk__in=numbers).update(status=OperationStatus.CANCELLED)
+    """If the first leg fails or is annulled, there is nothing to return. A clearing house tries a failed one again."""
+    firsts = [order for order in orders if order.leg == Leg.FIRST]
+    annulled = [order.operation_id for order in firsts if order.status != OrderStatus.FAILED]
+    if firsts:
+        ending = Operation.objects.filter(pk__in=[order.operation_id for order in firsts])
+        ending.filter(Q(pk__in=annulled) | Q(interposed=False)).update(status=OperationStatus.CANCELLED)
 
 
 def amended(order: Order) -> None:

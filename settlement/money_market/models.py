@@ -62,6 +62,8 @@ class Operation(Listed):
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="parts")
     blind = models.BooleanField(default=False)
     cleared = models.BooleanField(default=False)
+    # Its clearing house stands between the parties. The house, and not the depository, follows up a leg that fails.
+    interposed = models.BooleanField(default=False)
 
     seller = models.ForeignKey(Entity, models.PROTECT, related_name="+")
     buyer = models.ForeignKey(Entity, models.PROTECT, related_name="+")

@@ -43,11 +43,13 @@ RELATED = ("seller_account__entity", "buyer_account__entity", "security", "colla
 
 
 def side_of(operation: Operation, account: Account, reader: Actor) -> str:
-    """One side as the reader may know it: its account, only its depositor, or in a blind loan nothing."""
+    """One side as the reader may know it: its account, only its depositor, or if it is blind nothing but the house."""
     is_system = reader.entity_id == operation.sender_id and not operation.accounts_of(reader.entity_id)
     if is_system or reader.sees(entity_id=account.entity_id, account_id=account.pk):
         return account.code
-    return undisclosed() if operation.blind and account.entity_id != reader.entity_id else account.entity.code
+    if not operation.blind or account.entity_id == reader.entity_id:
+        return account.entity.code
+    return operation.sender.code if operation.interposed else undisclosed()
 
 
 def operation_of(subject: Subject) -> str:

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext
 
 from dcv import clock, db, hooks
-from dcv.access import Actor, Kind
+from dcv.access import Actor, Channel, Kind
 from dcv.actions.base import Action
 from dcv.actions.results import Done, Effect, Fact
 from dcv.audit import trail
@@ -48,6 +48,8 @@ class Desk:
     def __init__(self, calls: Sequence[Action]) -> None:
         self.today, self.now = state.current(), clock.now()
         self._codes = {value for call in calls for key, value in call.values.items() if call.fields[key].lookup}
+        # SEN's and the CRCC's own work, which never sends anything twice.
+        self.is_from_within = bool(calls) and all(call.actor.channel == Channel.WORKER for call in calls)
         # The orders of this batch that have passed, and are not stored yet.
         self.passed: list[Order] = []
         # Accounts whose depositor has not asked to deliver yet. Trying a measure on one would give away its balance.

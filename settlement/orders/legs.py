@@ -1,11 +1,14 @@
 """What an order moves (DFV-56 art. 4.6). All its legs are posted together or not at all."""
 
 from collections import namedtuple
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
+from django.db.models import F
+
 from dcv import db
+from depositors.accounts.models import Account
 from settlement.ledger.moves import Move, Slot
 
 # What `moves` reads, so that the engine can fetch plain rows instead of models.
@@ -26,7 +29,8 @@ FIELDS = (
     "counter_security_id",
     "counter_nominal",
 )
-Row = namedtuple("Row", ("id", "sender_id", "operation_id", "leg", "blind", "deliverer_pays", *FIELDS))  # type: ignore[misc]
+ABOUT = ("id", "sender_id", "operation_id", "leg", "blind", "interposed", "deliverer_pays")
+Row = namedtuple("Row", (*ABOUT, *FIELDS))  # type: ignore[misc]
 SELECT = f"SELECT {', '.join(Row._fields)} FROM settlement_order"
 
 
@@ -55,3 +59,16 @@ def moves(order: Any) -> list[Move]:
     if order.amount and order.payer_id != order.payee_id:
         legs.append(Move(Slot(order.payer_id), Slot(order.payee_id), order.amount))
     return legs
+
+
+def through_house(order: Any, direct: Sequence[Move]) -> Sequence[Move]:
+    """As they are posted. The house passes on all that it takes, so only the direct moves decide whether it settles."""
+    if not order.interposed:
+        return direct
+    house = Account.objects.get(entity=order.sender_id, code=F("entity__code"))
+    stops = [
+        Slot(house.entity_id) if move.source.is_cash else Slot.of(house, move.source.security_id or 0)
+        for move in direct
+    ]
+    inward = [Move(move.source, stop, move.amount) for move, stop in zip(direct, stops, strict=True)]
+    return inward + [Move(stop, move.target, move.amount) for move, stop in zip(direct, stops, strict=True)]

@@ -109,6 +109,8 @@ class Order(Listed):
     function = models.CharField(_("Alternative function"), choices=Function, blank=True)
     # Neither party may learn who the other is (art. 24.i.a; DFV-135 num. 5.a).
     blind = models.BooleanField(default=False)
+    # Its sender, a clearing house, stands between the parties: each leg passes through the house's own accounts.
+    interposed = models.BooleanField(default=False)
 
     deliverer = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Delivers"))
     receiver = models.ForeignKey(Entity, models.PROTECT, related_name="+", verbose_name=_("Receives"))

@@ -35,9 +35,11 @@ def undisclosed() -> str:
 
 
 def party_name(order: Order, party: Entity, reader: Actor) -> str:
-    """In a blind order a party is known only to itself, to its own paying agent and to the overseers."""
+    """In a blind order a party is known only to itself, its own paying agent, the sender and the overseers."""
     agent = order.payer_id if party.pk == order.paying_party_id else order.payee_id
-    return party.code if not order.blind or reader.oversees or reader.entity_id in (party.pk, agent) else undisclosed()
+    if not order.blind or reader.oversees or reader.entity_id in (party.pk, agent, order.sender_id):
+        return party.code
+    return order.sender.code if order.interposed else undisclosed()
 
 
 @dataclass(frozen=True)

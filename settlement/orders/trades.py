@@ -100,19 +100,24 @@ class SubmitTrade(BulkOrderAction):
     def draft(self) -> Order:
         order = self._of_terms()
         if self.replaces:
-            order.replaces = earlier = self._replaced(self.replaces)
-            order.is_forward = earlier.is_forward
+            order.replaces = earlier = self._replaced(self.replaces, order)
+            order.is_forward, order.blind = earlier.is_forward, earlier.blind
+            if order.operation:
+                order.operation.blind = earlier.blind
         return order
 
-    def _replaced(self, number: int) -> Order:
+    def _replaced(self, number: int, new: Order) -> Order:
         """Art. 19: a new try is a new order."""
         ended = Order.objects.filter(status__in=[OrderStatus.FAILED, OrderStatus.CANCELLED], leg__in=["", Leg.FIRST])
         free = ended.filter(sender_id=self.sender.entity_id, replacement=None, must_be_replaced=False)
-        earlier = free.filter(pk=number, kind=self.kind, security__code=self.security).first()
+        same = {name: getattr(new, name) for name in ("kind", "security_id", "nominal", "deliverer_id", "receiver_id")}
+        earlier = free.filter(pk=number, **same).first()
         if earlier is None or any(order.replaces_id == number for order in self.desk.passed):
             raise Refusal(
                 "invalid",
-                "Name an order of yours, of this kind and issue, that ended unsettled and has no replacement.",
+                "Name an order of yours that ended unsettled and has no replacement, with the same kind, parties, "
+                "issue "
+                "and nominal.",
                 at="replaces",
             )
         return earlier

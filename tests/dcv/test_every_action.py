@@ -128,6 +128,7 @@ ANYONES_OWN = {
     "credential.issue",
     "notice.read",
     "trade.submit",
+    "ccp.submit",
     "user.invite",
     "interbank.submit",
     "lending.enrol",
@@ -143,7 +144,7 @@ def the_same_role_of_another_entity_cannot_do_it(market, name, by, values):
     code, login = by.split(".")
     if code == "MHCP":
         market.register("OTRO", Kind.ISSUER, "Otro emisor ficticio")
-    stranger = {"MEC": "SEN", "SEN": "MEC", "MHCP": "OTRO"}.get(code, "CUST")
+    stranger = {"MEC": "SEN", "SEN": "MEC", "CRCC": "MEC", "MHCP": "OTRO"}.get(code, "CUST")
     assert market.refusal(f"{stranger}.{login}", name, **values) == "forbidden"
 
 

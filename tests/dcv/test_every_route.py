@@ -22,13 +22,13 @@ from interchange.iso import inbox
 from markets.sen.compensation.models import Compensation
 from settlement.orders.models import Order
 from settlement.payments.models import Payment
-from tests import emergency, legal, margin, messages, records, sen, sheets
+from tests import crcc, emergency, legal, margin, messages, records, sen, sheets
 from tests import money_market as mm
 from tests.market import FRIDAY, TODAY, TOMORROW, M, body_of, text_of, transfer_terms
 
 PUBLIC = {"sign-in", "second-factor", "forgot", "set-password", "sign-out", "language"}
 PUBLIC |= {"api:openapi-json", "api:openapi-view", "api:api-root", "service", "service-json", "service-minutes"}
-PUBLIC |= {"verify", "signing-certificate", "bulletin", "sen-bulletin"}
+PUBLIC |= {"verify", "signing-certificate", "bulletin", "sen-bulletin", "crcc-timetable"}
 POSTED = {"preview", "action", "trading-send", "trading-withdraw"}
 # Things of ALFA's that no other participant may come upon.
 SECRETS = ["RESERVADO", "Persona Reservada", "987650001", "ALFA.maker", "ALFA.admin", "ALFA.sigiloso", "REF-INTERNA"]
@@ -106,6 +106,19 @@ def trading(market):
     sen.suspension(market, decision="REF-INTERNA", **{"from": "2026-04-01"})
 
 
+def clearing(market):
+    """ALFA is late with its client's shares."""
+    crcc.open_house(market)
+    market.must("ALFA", "ccp.deposit", security="T30", nominal=200 * M)
+    crcc.extension(market, "ALFA", reason="REF-INTERNA")
+    crcc.obligation(market, deliverer="ALFA", deliverer_client="RESERVADO", date=FRIDAY)
+    for _ in range(2):
+        crcc.obligation(market, deliverer="ALFA", deliverer_client="RESERVADO", product="loan", amount=None)
+    margin.at(market, 15, 30)
+    crcc.borrow(market, "ALFA", account="ALFA/RESERVADO", nominal=M, reference="REF-INTERNA-2")
+    margin.at(market, 19)
+
+
 def emergencies(market):
     """It ends with the service suspended."""
     emergency.contingency(market)
@@ -176,6 +189,7 @@ def busy(market):
     margin.run(market)
     margin.at(market, 14)
     market.must("MEC", "margin.decide", order=Order.objects.get(reference="IMPAGO").pk, choice="default")
+    clearing(market)
     market.must("DCV", "queue.optimise")
     celery.work.run("messages")
     emergencies(market)

@@ -63,10 +63,30 @@ def test_a_price_far_from_the_market_is_sent_only_when_it_is_entered_twice(sen):
     assert (Offer.objects.get().price, Offer.objects.get().nominal) == (109, B)
 
 
-def test_the_ticket_shows_a_refusal_and_keeps_what_was_typed(sen):
+def test_a_form_without_a_checker_warns_first_and_then_returns_to_the_book(sen):
+    browser, quote = (
+        sen.browser("GAMA.trader"),
+        {"board": "CONH", "security": "T31", "nominal": B, "bid": 70, "ask": 71},
+    )
+    first = browser.post("/actions/offer.quote/?back=/trading/", quote | {"reference": "A"})
+    assert ("away from the last published" in text_of(first), Offer.objects.count()) == (True, 0)
+    quote |= {"warned": first.context["form"].warned, "reference": "A"}
+    assert browser.post("/actions/offer.quote/?back=/trading/", quote).url == "/trading/"
+    assert browser.post("/actions/offer.quote/?back=//other.example/", quote).url.startswith("/offers/")
+
+
+def test_an_odd_rate_or_size_draws_a_warning(sen):
+    money(sen, "repo")
+    browser, ticket = sen.browser("GAMA.trader"), TICKET | {"nominal": B, "reference": "A"}
+    repo = ticket | {"board": "DINE", "kind": "repo", "final_date": "2026-03-06", "rate": "1.02"}
+    assert "closed at 10 %" in text_of(browser.post("/trading/send/", repo))
+    assert "a large offer" in text_of(browser.post("/trading/send/", ticket | {"price": 99, "nominal": 900 * B}))
+
+
+def test_the_ticket_names_the_field_at_fault(sen):
     browser = sen.browser("GAMA.trader")
     page = text_of(browser.post("/trading/send/", TICKET | {"price": "99.01", "nominal": "750,000,000"}))
-    assert ("must be a multiple of 500,000,000" in page, 'value="99.01"' in page) == (True, True)
+    assert ("must be a multiple of 500,000,000" in page, 'data-at="nominal"' in page) == (True, True)
     assert sen.browser("GAMA.maker").post("/trading/send/", TICKET).status_code == 403
 
 
@@ -75,8 +95,9 @@ def test_a_trader_withdraws_one_offer_or_all_their_own(sen):
     browser = sen.browser("ALFA.trader")
     assert "not your entity" in text_of(browser.post("/trading/withdraw/", {"offer": offers[2].pk}))
     browser.post("/trading/withdraw/", {"offer": offers[0].pk})
-    assert [status(offer) for offer in offers] == ["cancelled", "open", "open"]
     browser.post("/trading/withdraw/")
+    assert [status(offer) for offer in offers] == ["cancelled", "open", "open"]
+    browser.post("/trading/withdraw/", {"all": "1"})
     assert [status(offer) for offer in offers] == ["cancelled", "cancelled", "open"]
 
 

@@ -15,6 +15,7 @@ from dcv.fields import Number, Text
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from depositors.credentials.actions import OnCredential
+from depositors.credentials.models import Credential
 from depositors.users.fields import Username
 from depositors.users.models import User
 from markets.portal import one_of
@@ -48,8 +49,13 @@ def algorithm_of(actor: Actor) -> Algorithm:
 
 def _halt(algorithm: Algorithm, status: AlgorithmStatus) -> Done:
     """Offers in an exposure cannot be withdrawn (num. 26.f)."""
-    book.cancel(Offer.objects.filter(algorithm=algorithm, exposed_until=None), Phrase("The algorithm is stopped."))
+    book.cancel(Offer.objects.filter(algorithm=algorithm, exposed_until=None), book.STOPPED)
     return Edit(algorithm, status=status).save()
+
+
+def halt_revoked(credential: Credential) -> None:
+    for algorithm in Algorithm.objects.filter(credential=credential, status=AlgorithmStatus.ACTIVE):
+        _halt(algorithm, AlgorithmStatus.STOPPED)
 
 
 @register

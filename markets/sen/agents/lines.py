@@ -20,6 +20,7 @@ from depositors.accounts.models import Account
 from markets.sen.agents.lookup import agent_named, agent_of
 from markets.sen.agents.models import CreditLine
 from markets.sen.deals.models import UNSETTLED, Deal
+from markets.sen.trading.models import Offer, OfferStatus
 from settlement.orders.trades import Fee
 
 Pair = frozenset[int]
@@ -85,6 +86,8 @@ class SetLine(Action):
             raise Refusal("invalid", "No agent deals with itself.", at="counterparty")
         if self.line.ceiling == self.ceiling:
             raise Refusal("invalid", "This would change nothing.")
+        if Offer.objects.filter(entity=self.actor.entity_id, status=OfferStatus.OPEN, exposed_until__isnull=False):
+            raise Refusal("only_improvement", "One of your offers is in an exposure. Try again when that ends.")
 
     def figures(self) -> list[Fact]:
         me, other = self.actor.entity_id, self.line.counterparty_id

@@ -99,10 +99,7 @@ class Algorithm(Listed):
 
 
 class CreditLine(Listed):
-    """The most that an agent will have unsettled with another (num.
-
-    17). Without a counterparty: with each of the rest.
-    """
+    """The most that an agent will have unsettled with another, or with each of the rest if none is named (num. 17)."""
 
     resource = "credit-lines"
 

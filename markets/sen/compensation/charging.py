@@ -2,11 +2,14 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal
+from itertools import groupby
 
 from django.db.models import Q
 
 from collateral.margin import exposures
+from collateral.margin.models import Fate, Uncovered
 from dcv.access import SEN
 from dcv.actions.results import Edit
 from dcv.money import ZERO, centavos
@@ -85,19 +88,21 @@ def charge(deal: Deal, order: Order, cause: Cause, debtor: Entity, *, is_margine
     tell(new, Phrase("{cause}: in deal {deal}, {side} owes compensation {number}, due on {date}.", **about))
 
 
-def _party(deal: Deal, order: Order, entity_id: int) -> Entity:
-    """The agent answers for a side, even where an amendment has passed that to a custodian."""
-    is_sellers = (entity_id == order.deliverer_id) == (order.leg != Leg.RETURN)
-    return deal.seller if is_sellers else deal.buyer
-
-
-def _default(deal: Deal, order: Order, debtors: Collection[Entity], *, is_margined: bool, lifts: bool) -> None:
+def _default(deal: Deal, order: Order, defaulters: Collection[int], *, margined: Collection[int], lifts: bool) -> None:
     Edit(deal, is_defaulted=True).save()
     tell(deal, Phrase("Deal {number} is in default.", number=deal), also=supervisors())
     if lifts and deal.order.blind:
         disclose(deal)
-    for debtor in debtors:
-        charge(deal, order, Cause.DEFAULT, debtor, is_margined=is_margined)
+    for entity_id in defaulters:
+        charge(deal, order, Cause.DEFAULT, deal.party_for(order, entity_id), is_margined=entity_id in margined)
+
+
+def _who_posted(order: Order) -> set[int]:
+    """Of its defaulters, those that had the margin for it (num. 21.b)."""
+    if not exposures.margined().filter(pk=order.pk).exists():
+        return set()
+    missed = Uncovered.objects.filter(order__in=[order.pk, order.replaces_id or 0]).exclude(status=Fate.SPARED)
+    return set(order.defaulters) - exposures.exempt() - set(missed.values_list("call__entity", flat=True))
 
 
 def disclose(deal: Deal) -> None:
@@ -113,16 +118,13 @@ def after_failures(failed: Sequence[Order]) -> None:
     deals = Deal.objects.filter(Q(order__in=legs) | Q(operation__in=returns)).exclude(operation__cleared=True)
     for deal in deals.order_by("id"):
         order = legs.get(deal.order_id) or returns[deal.operation_id]
-        debtors = [_party(deal, order, entity_id) for entity_id in order.defaulters]
-        is_margined = exposures.margined().filter(pk=order.pk).exists()
-        _default(deal, order, debtors, is_margined=is_margined, lifts=order.leg == Leg.RETURN)
+        _default(deal, order, order.defaulters, margined=_who_posted(order), lifts=order.leg == Leg.RETURN)
 
 
 def after_margin_default(order: Order, defaulters: Collection[int]) -> None:
     """The margin was not posted, so it spares its debtor nothing."""
     if deal := Deal.objects.filter(order=order).first():
-        debtors = [_party(deal, order, entity_id) for entity_id in defaulters]
-        _default(deal, order, debtors, is_margined=False, lifts=order.status == OrderStatus.SETTLED)
+        _default(deal, order, defaulters, margined=(), lifts=order.status == OrderStatus.SETTLED)
 
 
 def end_day() -> None:
@@ -132,10 +134,14 @@ def end_day() -> None:
     for deal in unpaid.select_related("operation__return_order").order_by("id"):
         if deal.operation and deal.operation.return_order:
             _overdue(deal, deal.operation.return_order)
-    arisen = list(Compensation.objects.filter(arose_on=today).select_related("deal", "order", "debtor").order_by("id"))
-    _find_starters([row for row in arisen if row.cause == Cause.LATE])
-    for cause, debtor in dict.fromkeys((Cause(row.cause), row.debtor_id) for row in arisen if row.cause in COUNTS):
-        _count(cause, debtor)
+    # A day that a crisis took had no close, so its late settlements are looked at now.
+    fresh = Compensation.objects.filter(Q(arose_on=today) | Q(cause=Cause.LATE, starter=None))
+    rows = fresh.select_related("deal", "order", "debtor").order_by("arose_on", "id")
+    for day, group in groupby(rows, key=lambda row: row.arose_on):
+        arisen = list(group)
+        _find_starters([row for row in arisen if row.cause == Cause.LATE])
+        for cause, debtor in dict.fromkeys((Cause(row.cause), row.debtor_id) for row in arisen if row.cause in COUNTS):
+            _count(cause, debtor, day)
 
 
 def _overdue(deal: Deal, order: Order) -> None:
@@ -167,11 +173,12 @@ def _find_starters(late: Sequence[Compensation]) -> None:
         notify([Letter([systems.id_of(SEN), *supervisors()], Topic.TRADING, text, row.as_subject)])
 
 
-def _count(cause: Cause, debtor: int) -> None:
+def _count(cause: Cause, debtor: int, day: date) -> None:
     """All the events of one day count as one."""
-    events = Compensation.objects.filter(cause=cause, debtor=debtor).exclude(status=CompensationStatus.WAIVED)
+    events = Compensation.objects.filter(cause=cause, debtor=debtor, arose_on__lte=day)
+    events = events.exclude(status=CompensationStatus.WAIVED)
     days = set((events.filter(starter=debtor) if cause == Cause.LATE else events).values_list("arose_on", flat=True))
     enough, ground = COUNTS[cause]
-    if state.business_date() in days and (count := counting.in_running_year(days)) % enough == 0:
+    if day in days and (count := counting.in_running_year(days)) % enough == 0:
         facts = Phrase("{cause}: it is day number {count} with one in a running year.", cause=cause, count=count)
-        inquiries.open_for(debtor, ground, facts)
+        inquiries.open_for(debtor, ground, facts, on=day)

@@ -89,6 +89,7 @@ def debit_before_close() -> None:
 
 
 def _leave_to_the_parties(row: Compensation) -> None:
+    Edit(row, undebited_on=state.business_date()).save()
     done = Edit(row, status=CompensationStatus.DIRECT).save()
     if row.deal.order.blind:
         charging.disclose(row.deal)

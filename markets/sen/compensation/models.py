@@ -63,6 +63,8 @@ class Compensation(Booked):
     # For a late settlement: what its debtor lacked as it asked, and from the close, who started its chain.
     missing = models.DecimalField(max_digits=money.DIGITS, decimal_places=2, default=0)
     starter = models.ForeignKey(Entity, models.PROTECT, null=True, related_name="+", db_index=False)
+    # The day on which its debit failed.
+    undebited_on = models.DateField(null=True)
     plea = models.TextField(blank=True)
 
     class Meta:
@@ -80,8 +82,8 @@ class Compensation(Booked):
         return (self.debtor_id, self.creditor_id, systems.id_of(SEN))
 
     def due_on(self, calendar: Calendar) -> date:
-        """Not stored, so that a closure or a crisis moves it."""
-        return calendar.after(self.arose_on)
+        """Not stored, so that a closure or a crisis moves it. A debit that fails leaves the rest of its day."""
+        return calendar.on_or_after(self.undebited_on) if self.undebited_on else calendar.after(self.arose_on)
 
     def claim_by(self, calendar: Calendar) -> datetime:
-        return clock.at(self.due_on(calendar), CLAIM_BY)
+        return clock.at(calendar.after(self.arose_on), CLAIM_BY)

@@ -106,7 +106,7 @@ def public(request: HttpRequest) -> HttpResponseBase:
         day = Date("").optional().read(request.GET.get("date")) or Summary.objects.aggregate(day=Max("day"))["day"]
     except Refusal:
         raise Http404 from None
-    day = day or today.date
+    day = min(day or today.date, today.date)
     is_provisional = day == today.date and today.is_under_way
     stored = Summary.objects.filter(day=day).select_related("board", "security").order_by("id")
     tables = _tables(bulletin.summaries(day) if is_provisional else list(stored))
@@ -114,5 +114,6 @@ def public(request: HttpRequest) -> HttpResponseBase:
     note = " ".join([gettext("Provisional, until the close.")] * is_provisional + [str(READING)])
     if request.GET.get("export") == "pdf":
         return _as_pdf(day, note, heads, tables)
-    context = {"day": day, "tables": tables, "heads": heads, "note": note, "running": _running()}
+    context = {"day": day, "tables": tables, "heads": heads, "note": note, "latest": today.date}
+    context["running"] = _running() if day >= today.calendar.before(today.date) else []
     return render(request, "markets/bulletin.html", context)

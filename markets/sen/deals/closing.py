@@ -21,8 +21,13 @@ def close(one: Offer, other: Offer, nominal: Decimal, *, at: Offer) -> Deal:
     """At the price or rate of the offer `at`."""
     sell, buy = (one, other) if one.sells else (other, one)
     [number], board = db.reserve_ids(Deal, 1), at.board
-    values = pricing.terms(at, nominal) | pricing.parties(sell, buy) | {"blind": board.is_blind}
-    sent = systems.send(SEN, pricing.action_for(at), reference=f"SEN-{at.day:%y%m%d}-{number}", **values)
+    values = pricing.terms(at, nominal) | pricing.parties(sell, buy) | {"reference": f"SEN-{at.day:%y%m%d}-{number}"}
+    if board.clears(at.kind):
+        del values["kind"]
+        # What the clearing house accepts has the number of its first order.
+        sent = systems.send(SEN, "ccp.submit", **values)
+    else:
+        sent = systems.send(SEN, pricing.action_for(at), blind=board.is_blind, **values)
     order = Order.objects.select_related("operation").get(pk=sent.key)
     later = ("final_amount", "collateral_nominal", "fee") if order.operation else ()
     deal = Deal.objects.create(
@@ -50,4 +55,4 @@ def close(one: Offer, other: Offer, nominal: Decimal, *, at: Offer) -> Deal:
 
 def follow(replacing: Sequence[Order]) -> None:
     for order in replacing:
-        Deal.objects.filter(order=order.replaces_id).update(order=order)
+        Deal.objects.filter(order=order.replaces_id).update(order=order, operation=order.operation)

@@ -11,9 +11,9 @@ from dcv.subjects import Listed, Subject
 from depositors.entities.models import Entity
 from markets import systems
 from markets.sen.boards.models import Board, DealKind
-from markets.sen.trading.models import Offer, Registration, Tender
+from markets.sen.trading.models import Offer, Registration, Side, Tender, role_of
 from settlement.money_market.models import LIVE, Operation, OperationStatus
-from settlement.orders.models import Order, OrderStatus
+from settlement.orders.models import Leg, Order, OrderStatus
 from settlement.securities.models import Security
 
 
@@ -21,7 +21,8 @@ class DealStatus(models.TextChoices):
     PENDING = "pending", _("To settle")
     RUNNING = "running", _("Running")
     SETTLED = "settled", pgettext_lazy("deal", "Settled")
-    DEFAULTED = "defaulted", _("In default")
+    DEFAULTED = "defaulted", pgettext_lazy("deal", "Defaulted")
+    CLOSED_OUT = "closed_out", _("Settled by differences")
     ANNULLED = "annulled", pgettext_lazy("deal", "Annulled")
 
 
@@ -30,6 +31,7 @@ AWAITS = Q(order__status=OrderStatus.ACCEPTED) | Q(order__must_be_replaced=True)
 UNSETTLED = AWAITS | Q(operation__status__in=LIVE)
 STANDINGS = {
     DealStatus.DEFAULTED: Q(is_defaulted=True),
+    DealStatus.CLOSED_OUT: Q(operation__status=OperationStatus.CLOSED_OUT),
     DealStatus.RUNNING: Q(operation__status=OperationStatus.OPEN),
     DealStatus.PENDING: UNSETTLED,
     DealStatus.SETTLED: Q(order__status=OrderStatus.SETTLED) & ~Q(operation__status=OperationStatus.DEFAULTED),
@@ -93,8 +95,22 @@ class Deal(Listed):
     def status_name(self) -> object:
         return DealStatus(vars(self)["status"]).label
 
+    @property
+    def seller_role(self) -> str:
+        """Where "seller" does not say enough."""
+        return role_of(self.kind, Side.SELL) * (self.kind != DealKind.OUTRIGHT)
+
+    @property
+    def buyer_role(self) -> str:
+        return role_of(self.kind, Side.BUY) * (self.kind != DealKind.OUTRIGHT)
+
     def other_than(self, entity_id: int) -> Entity:
         return self.buyer if entity_id == self.seller_id else self.seller
+
+    def party_for(self, order: Order, entity_id: int) -> Entity:
+        """The agent answers for a side, even where an amendment has passed that to a custodian."""
+        is_sellers = (entity_id == order.deliverer_id) == (order.leg != Leg.RETURN)
+        return self.seller if is_sellers else self.buyer
 
     @classmethod
     def with_status(cls) -> "models.QuerySet[Any]":

@@ -98,11 +98,11 @@ class Deals(Story):
     empty = _("No deal of yours has closed yet.")
     basis = _("DFV-135 num. 18 to 21. A deal binds both agents, and its terms never change.")
     tiles = ("nominal", "price", "rate", "amount")
-    untold = ("kind", "is_postponed")
+    untold = ("kind",)
     columns = (
         *WHAT,
-        Column("seller", Text(_("Seller"))),
-        Column("buyer", Text(_("Buyer"))),
+        Column("seller", Text(_("Seller")), note="seller_role"),
+        Column("buyer", Text(_("Buyer")), note="buyer_role"),
         Column("trader", Text(pgettext_lazy("person", "Trader")), page=False),
         Column("amount", Money(_("Amount")), lambda row: row.amount or None, sort="amount", page=False),
         Column("date", Date(_("Settlement date")), page=False),
@@ -117,7 +117,9 @@ class Deals(Story):
         Column("offer", Number(_("Offer")), page=False),
         Column("order", Number(_("Order")), "order_id", page=False),
         Column("operation", Number(_("Operation")), "operation_id", page=False),
-        Column("is_postponed", Flag(_("It settles late")), page=False),
+        Column(
+            "postponed_to", Date(_("Put off to")), lambda row: row.order.date if row.is_postponed else None, page=False
+        ),
         Column("status", Status(_("Status"), DealStatus), sort="status"),
     )
 
@@ -178,7 +180,9 @@ class Deals(Story):
         notes = [self._asked(row, petition) for petition in self.waiting(row)]
         if row.is_postponed:
             notes.append(Note(gettext("It was put off by one business day, on the same terms."), "waiting"))
-        if row.order.blind and not self.observes:
+        if row.operation and row.operation.interposed:
+            notes.append(Note(gettext("The clearing house stands between the parties, and holds its collateral.")))
+        elif row.order.blind and not self.observes:
             notes.append(Note(gettext("It is blind: neither party is told who the other is.")))
         return notes
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from collateral.margin.models import Fate, Uncovered
 from dcv import money
-from dcv.access import SEN, Actor
+from dcv.access import CRCC, SEN, Actor
 from dcv.actions.base import Action
 from dcv.actions.results import Fact
 from dcv.fields import Number
@@ -20,7 +20,7 @@ from markets.sen.deals.models import Deal, Petition, PetitionKind
 from markets.sen.sight import observes, of_offers
 from settlement.day import state
 from settlement.orders.models import OrderStatus
-from settlement.orders.sight import party_name
+from settlement.orders.sight import undisclosed
 
 RELATED = ("board", "security", "seller", "buyer", "order", "sell__account", "buy__account", "sell__collateral")
 
@@ -33,7 +33,9 @@ def name_in(deal: Deal, party: Entity, reader: Actor, *, is_observer: bool | Non
     """Its order says whether it is still blind."""
     if observes(reader) if is_observer is None else is_observer:
         return party.code
-    return party_name(deal.order, party, reader)
+    if party.pk == reader.entity_id or not deal.order.blind:
+        return party.code
+    return CRCC if deal.board.clears(deal.kind) else undisclosed()
 
 
 def waiting() -> QuerySet[Petition]:

@@ -28,19 +28,18 @@ from settlement.day import state
 def pass_on(reported: Sequence[Uncovered]) -> None:
     """Where both parties are short, SEN itself ends it early."""
     short: dict[int, list[int]] = defaultdict(list)
-    for row in reported:
-        if (deal := Deal.objects.filter(order=row.order_id).first()) is None:
-            continue
-        entity, awaited = row.call.entity, enforcement.sides(row)
-        if entity.pk in (deal.seller_id, deal.buyer_id):
-            short[entity.pk].append(deal.pk)
+    # Read first: ending a deal for one row gives it another order.
+    by_order = {deal.order_id: deal for deal in Deal.objects.filter(order__in=[row.order_id for row in reported])}
+    for row in (row for row in reported if row.order_id in by_order):
+        deal, awaited = by_order[row.order_id], enforcement.sides(row)
+        entity = deal.party_for(row.order, row.call.entity_id)
+        short[entity.pk].append(deal.pk)
         if len(awaited) > 1:
-            with suppress(
-                Refusal
-            ):  # A measure may have made its return manual. The depository's deadline then decides.
+            # A measure may have made its return manual. The depository's deadline then decides.
+            with suppress(Refusal):
                 systems.send(SEN, "margin.decide", order=row.order_id, choice=Fate.TERMINATED.value)
                 tell(deal, Phrase("Neither party posted the margin of deal {number}, so it ends early.", number=deal))
-        elif awaited and entity.pk in short:
+        elif awaited:
             asked = {"entity": entity, "awaits": deal.other_than(entity.pk), "day": state.business_date()}
             deal.petitions.create(kind=PetitionKind.MARGIN, **asked)
             text = Phrase(

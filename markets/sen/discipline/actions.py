@@ -15,6 +15,7 @@ from dcv.fields import Choice, Date, Number, Text
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from depositors.notices.sending import supervisors
+from markets.counting import AHEAD
 from markets.portal import one_of
 from markets.sen.agents.lookup import OnAgent
 from markets.sen.discipline import imposing
@@ -23,7 +24,6 @@ from markets.sen.discipline.models import (
     ORDERED_SUSPENSIONS,
     Consequence,
     ConsequenceKind,
-    ConsequenceStatus,
 )
 from markets.sen.sight import ADMINISTRATOR, tell
 from settlement.day import state
@@ -103,7 +103,7 @@ class Lift(Action):
     def check(self) -> None:
         today = state.current()
         status = self.row.status_on(today.date, today.calendar)
-        if status not in (ConsequenceStatus.SCHEDULED, ConsequenceStatus.IN_FORCE):
+        if status not in AHEAD:
             raise Refusal("not_pending", "It is not at that step. Its status is: {status}.", status=status)
 
     def edit(self) -> Edit:

@@ -44,8 +44,9 @@ def following(inquiry: Inquiry) -> Consequence:
         new.days = counting.days_for(in_running_year(agent, ConsequenceKind.SUSPENSION, *LADDERED))
         # The hearing may have outlasted the usual day, and two suspensions never share one.
         served = [row.last_day(today.calendar) for row in agent.consequences.filter(days__gt=0, lifted_on=None)]
-        free = today.calendar.after(max([today.date, *filter(None, served)]))
-        new.starts_on = max(counting.first_day(inquiry.occurred_on, today.calendar), free)
+        new.starts_on = counting.first_free_day(
+            inquiry.occurred_on, [today.date, *filter(None, served)], today.calendar
+        )
     new.deal = inquiry.deal
     return new
 

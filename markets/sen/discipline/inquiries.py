@@ -25,6 +25,7 @@ from markets.sen.discipline import imposing
 from markets.sen.discipline.models import UNDER_WAY, WARNED, ConsequenceKind, Ground, Inquiry, InquiryStatus
 from markets.sen.sight import ADMINISTRATOR, of_entity, tell
 from settlement.day import state
+from settlement.money_market.models import LIVE
 
 WARNINGS_TO_SUSPEND = 3
 
@@ -115,7 +116,7 @@ class OnInquiry(Action):
 @register
 class Answer(OnInquiry, WithAttachment):
     name = "inquiry.answer"
-    title = _("Answer the request")
+    title = _("Answer the inquiry")
     sentence = _("Answer inquiry {inquiry}")
     who = makers(*HOLDERS)
     needs = (InquiryStatus.ASKED,)
@@ -148,6 +149,8 @@ class Uphold(Concluding):
     def check(self) -> None:
         state.require_service()
         super().check()
+        if (deal := self.inquiry.deal) and deal.operation and deal.operation.status not in LIVE:
+            raise Refusal("already_settled", "The loan has been repaid, so no suspension follows (num. 13.b.4).")
 
     def figures(self) -> list[Fact]:
         return [

@@ -2,13 +2,13 @@ from datetime import date
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from dcv.calendar import Calendar
 from dcv.phrases import Phrase
 from dcv.subjects import Listed
 from depositors.sanctions.models import DAYS_TO_ANSWER
 from markets import counting
+from markets.counting import Standing
 from markets.sen.agents.models import Agent
 from markets.sen.deals.models import Deal
 from settlement.money_market.models import OperationStatus
@@ -95,13 +95,6 @@ class ConsequenceKind(models.TextChoices):
     EXCLUSION = "exclusion", _("Exclusion")
 
 
-class ConsequenceStatus(models.TextChoices):
-    SCHEDULED = "scheduled", pgettext_lazy("consequence", "Still to start")
-    IN_FORCE = "in_force", pgettext_lazy("consequence", "In force")
-    ENDED = "ended", pgettext_lazy("consequence", "Over")
-    LIFTED = "lifted", pgettext_lazy("consequence", "Lifted")
-
-
 class Consequence(Listed):
     resource = "consequences"
 
@@ -131,13 +124,9 @@ class Consequence(Listed):
     def last_day(self, calendar: Calendar) -> date | None:
         return counting.last_day(self.starts_on, self.days, calendar) if self.days else self.until
 
-    def status_on(self, day: date, calendar: Calendar) -> ConsequenceStatus:
-        if self.lifted_on:
-            return ConsequenceStatus.LIFTED
-        if day < self.starts_on:
-            return ConsequenceStatus.SCHEDULED
+    def status_on(self, day: date, calendar: Calendar) -> Standing:
+        found = counting.standing(day, self.starts_on, self.last_day(calendar), is_lifted=bool(self.lifted_on))
         loan = self.deal and self.deal.operation
-        is_over = day > (self.last_day(calendar) or day) or (loan and loan.status != OperationStatus.OPEN)
         is_back = self.kind == ConsequenceKind.EXCLUSION and self.agent.joined_on > self.starts_on
-        is_ended = is_over or is_back or self.kind == ConsequenceKind.WARNING
-        return ConsequenceStatus.ENDED if is_ended else ConsequenceStatus.IN_FORCE
+        is_over = is_back or self.kind == ConsequenceKind.WARNING or (loan and loan.status != OperationStatus.OPEN)
+        return Standing.ENDED if found == Standing.IN_FORCE and is_over else found

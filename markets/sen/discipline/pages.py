@@ -13,13 +13,13 @@ from dcv.phrases import show_date
 from dcv.portal.filters import Filters, by_code, by_number
 from dcv.portal.listing import Column, Offer, register
 from dcv.subjects import Subject
+from markets.counting import AHEAD, Standing
 from markets.portal import Excerpt, Note, Story
 from markets.sen.discipline import imposing, inquiries
 from markets.sen.discipline.models import (
     UNDER_WAY,
     Consequence,
     ConsequenceKind,
-    ConsequenceStatus,
     Ground,
     Inquiry,
     InquiryStatus,
@@ -127,7 +127,7 @@ class Consequences(Story):
         Column("last_day", Date(_("Last day")), "ends_on"),
         Column("days", Count(_("Business days")), page=False),
         Column("lifted_on", Date(_("Lifted on")), page=False),
-        Column("status", Status(_("Status"), ConsequenceStatus)),
+        Column("status", Status(_("Status"), Standing)),
     )
 
     def rows(self) -> QuerySet[Consequence]:
@@ -149,8 +149,8 @@ class Consequences(Story):
         return {"entity": row.agent.as_subject} | ({"inquiry": row.inquiry.as_subject} if row.inquiry else {})
 
     def notes(self, row: Any) -> list[Note]:
-        return [Note(imposing.in_words(row), "bad" if row.status == ConsequenceStatus.IN_FORCE else "info")]
+        return [Note(imposing.in_words(row), "bad" if row.status == Standing.IN_FORCE else "info")]
 
     def offers(self, row: Any) -> list[Offer]:
-        is_live = row.status in (ConsequenceStatus.SCHEDULED, ConsequenceStatus.IN_FORCE)
+        is_live = row.status in AHEAD
         return [Offer("sen.lift", {"consequence": row.pk})] * (is_live and row.kind == ConsequenceKind.SUSPENSION)

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Sequence
 
 from dcv.refusals import Refusal
+from markets.counting import Standing
 from markets.sen.agents.models import Agent, AgentStatus
 from markets.sen.boards.models import Board, Tier
-from markets.sen.discipline.models import Consequence, ConsequenceKind, ConsequenceStatus, Ground
+from markets.sen.discipline.models import Consequence, ConsequenceKind, Ground
 from settlement.day import state
 
 
@@ -16,7 +17,7 @@ def suspensions(agents: Collection[Agent]) -> list[Consequence]:
         agent__in=agents, kind=ConsequenceKind.SUSPENSION, lifted_on=None, starts_on__lte=today.date
     )
     rows = begun.select_related("deal__operation").order_by("id")
-    return [row for row in rows if row.status_on(today.date, today.calendar) == ConsequenceStatus.IN_FORCE]
+    return [row for row in rows if row.status_on(today.date, today.calendar) == Standing.IN_FORCE]
 
 
 def statuses(agents: Sequence[Agent]) -> dict[Agent, AgentStatus]:

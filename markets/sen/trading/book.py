@@ -5,7 +5,7 @@ from copy import copy
 from datetime import timedelta
 from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from dcv import clock, db, locks
@@ -14,17 +14,20 @@ from dcv.audit import trail
 from dcv.money import ZERO
 from dcv.phrases import Phrase
 from dcv.refusals import Refusal
+from depositors.entities.models import Entity
 from depositors.notices.models import Topic
 from depositors.notices.sending import Letter, notify
 from markets import systems
 from markets.sen.agents import lines
-from markets.sen.boards.models import IssueTerms, Mechanism, OfferType
+from markets.sen.agents.models import AlgorithmStatus
+from markets.sen.boards.models import Identification, IssueTerms, Mechanism, OfferType
 from markets.sen.deals import closing
 from markets.sen.trading import controls, pricing, rules
 from markets.sen.trading.models import Offer, OfferStatus
 from settlement.day import state
 
 ENDED = trail.declare("offer.ended", _("Offer {key} ended. {why}"))
+STOPPED = Phrase("The algorithm is stopped.")
 RELATED = ("board", "entity", "account__entity", "security__sen_terms", "security__issuer", "collateral")
 
 PriceSetter = Callable[[Offer, Offer], Offer]
@@ -37,6 +40,14 @@ def lock() -> None:
 
 def live() -> QuerySet[Offer]:
     return Offer.objects.filter(status=OfferStatus.OPEN, day=state.business_date())
+
+
+def shown_to(entity_id: int) -> QuerySet[Offer]:
+    """Not those that it would pass over on a blind board, since that would tell it whose they are."""
+    its_agent = Entity.objects.filter(pk=entity_id, paying_agent__isnull=False).values("paying_agent")
+    return live().exclude(
+        Q(entity__paying_agent=entity_id) | Q(entity__in=its_agent), board__identification=Identification.BLIND
+    )
 
 
 def around(offer: Offer) -> list[Offer]:
@@ -94,7 +105,12 @@ def closable(one: Offer, other: Offer, setter: Offer) -> Decimal:
         return Decimal(0)
     nominal = rules.size(one, other, one.lot)
     if nominal and one.board.uses_lines and (room := lines.room(one.entity_id, other.entity_id)) is not None:
-        return rules.size(one, other, one.lot, most=max(ZERO, room) * nominal / pricing.exposure(setter, nominal))
+        try:
+            most = max(ZERO, room) * nominal / pricing.exposure(setter, nominal)
+        except (Refusal, ArithmeticError):
+            # Since it was placed, a new price or haircut has left it worth nothing.
+            return ZERO
+        return rules.size(one, other, one.lot, most=most)
     return nominal
 
 
@@ -158,10 +174,10 @@ def partners(offer: Offer, others: Iterable[Offer]) -> list[Offer]:
 
 
 def expose(offer: Offer, others: Sequence[Offer]) -> None:
-    """It starts an exposure, or joins the one that runs if it betters its side (num. 26.e). The time never restarts."""
+    """It starts an exposure, or joins the one that runs if it betters an offer of its side there (num. 26.e)."""
     if until := offer.exposed_until or next((other.exposed_until for other in others if other.exposed_until), None):
         rivals = [other for other in others if other.exposed_until and other.side == offer.side]
-        if offer.exposed_until or all(offer.keenness > rival.keenness for rival in rivals):
+        if offer.exposed_until or not rivals or any(offer.keenness > rival.keenness for rival in rivals):
             offer.exposed_until, offer.interferes = until, True
             offer.save(update_fields=["exposed_until", "interferes"])
     elif met := partners(offer, others):
@@ -171,13 +187,20 @@ def expose(offer: Offer, others: Sequence[Offer]) -> None:
 
 
 def end_exposure(one: Offer) -> None:
-    """The best offers that took part close. Any that meanwhile came to meet the rest starts a new exposure."""
+    """The best offers that took part close. Any that then meet start a new exposure, if the board has time for it."""
     book = [one, *around(one)]
-    exposed, waiting = [o for o in book if o.exposed_until], [o for o in book if not o.exposed_until]
+    exposed = [offer for offer in book if offer.exposed_until]
     for buyer in rules.in_priority(offer for offer in exposed if not offer.sells):
         sweep(buyer, exposed)
-    Offer.objects.filter(pk__in=[offer.pk for offer in exposed]).update(exposed_until=None, interferes=False)
-    for offer in sorted(waiting, key=lambda offer: (-offer.keenness, offer.turn)):
-        expose(offer, around(offer))
-        if offer.exposed_until:
+    ended = Offer.objects.filter(pk__in=[offer.pk for offer in exposed])
+    ended.update(exposed_until=None, interferes=False)
+    for offer in exposed:
+        offer.exposed_until, offer.interferes = None, False
+    cancel(ended.filter(algorithm__status__in=[AlgorithmStatus.STOPPED, AlgorithmStatus.PROPOSED]), STOPPED)
+    if clock.now() + timedelta(seconds=exposure_seconds(one)) >= controls.closes_at(one.board, one.kind):
+        return
+    left = set(live().filter(**one.instrument).values_list("pk", flat=True))
+    for buyer in rules.in_priority(offer for offer in book if offer.pk in left and not offer.sells):
+        expose(buyer, around(buyer))
+        if buyer.exposed_until:
             return

@@ -9,6 +9,9 @@ from dcv.access import SEN
 from dcv.actions.base import ACTIONS
 from dcv.refusals import Refusal
 from markets import systems
+from markets.crcc.clearing import simultaneous
+from markets.crcc.timetable.hours import Timetable
+from markets.crcc.timetable.models import WindowName
 from markets.sen.boards.models import Board, DealKind, IssueTerms, SenPolicy
 from markets.sen.trading import pricing
 from markets.sen.trading.models import Offer
@@ -30,10 +33,11 @@ LEAST_OUTSTANDING = Decimal(100_000_000_000)
 
 
 def closes_at(board: Board, kind: str) -> datetime:
-    """The board's own close, or the depository's for that kind of order if it is earlier."""
+    """The board's own close, or the depository's or the clearing house's for that kind of deal, if it is earlier."""
     today = state.current()
     depositorys = today.extended_until or clock.at(today.date, today.timetable.hours[kind][1])
-    return min(clock.at(today.date, board.closes), depositorys)
+    houses = [Timetable().closes(WindowName.SEN_ACCEPTANCE)] if board.clears(kind) else []
+    return min(clock.at(today.date, board.closes), depositorys, *houses)
 
 
 def require_session(board: Board, kind: str) -> None:
@@ -44,6 +48,8 @@ def require_session(board: Board, kind: str) -> None:
     if not clock.at(desk.today.date, board.opens) <= desk.now < clock.at(desk.today.date, board.closes):
         hours: dict[str, Any] = {"opens": board.opens, "closes": board.closes}
         raise Refusal("outside_hours", "{board} takes offers from {opens} to {closes}.", board=board, **hours)
+    if board.clears(kind):
+        simultaneous.require_window(SEN)
 
 
 def require_time_for(offer: Offer, seconds: int) -> None:
@@ -133,6 +139,7 @@ def require_acceptable(offer: Offer, nominal: Decimal) -> None:
     for move in legs.moves(order):
         if move.source.security_id == (offer.security_id if offer.sells else offer.collateral_id):
             hooks.run("BEFORE_DELIVERY", Move(move.source, ELSEWHERE, move.amount), desk, at="account")
-    if offer.board.clears(offer.kind):
-        raise Refusal("not_offered", "First-tier simultáneas must be cleared (num. 20).", at="kind")
-    two_legs.limits(order, desk, sides)
+    if offer.security and offer.board.clears(offer.kind):
+        simultaneous.require_side(offer.account, offer.security, nominal, at="nominal")
+    else:
+        two_legs.limits(order, desk, sides)

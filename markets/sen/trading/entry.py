@@ -22,6 +22,7 @@ from markets.sen.agents.algorithms import algorithm_of
 from markets.sen.agents.lookup import agent_of
 from markets.sen.agents.models import Agent, Algorithm
 from markets.sen.boards.models import Board, DealKind, SenPolicy
+from markets.sen.deals.models import Deal
 from markets.sen.discipline import standing
 from markets.sen.sight import TRADERS
 from markets.sen.trading import book, controls, pricing, timers
@@ -32,16 +33,8 @@ from settlement.ledger.moves import Slot
 from settlement.securities.lookup import require_live, security_named
 from settlement.securities.models import Security
 
-ROLES = {
-    DealKind.OUTRIGHT: (_("Buy"), _("Sell")),
-    DealKind.LOAN: (_("Borrow"), _("Lend")),
-}
-CASH_ROLES = (_("Give cash"), _("Take cash"))
-
-
-def role_of(kind: str, side: str) -> str:
-    """What a side does in this kind of deal."""
-    return str(ROLES.get(DealKind(kind), CASH_ROLES)[side == Side.SELL])
+# In minimums. An offer of more draws a warning.
+LARGE = 40
 
 
 class ByTraders(Action):
@@ -81,9 +74,10 @@ class ByTraders(Action):
 
 class Priced(ByTraders):
     price = Figure(_("Clean price")).optional()
-    yield_ = Percent(_("Yield"), key="yield", help=_("Or give this, in place of the price.")).optional()
+    yield_ = Percent(_("Yield to maturity"), key="yield", help=_("Or give this, in place of the price.")).optional()
     rate = Percent(
-        _("Rate"), help=_("Effective in a repo or a simultánea; nominal on 360 days between banks; a loan's fee.")
+        _("Rate of the deal"),
+        help=_("Effective in a repo or a simultánea; nominal on 360 days between banks; a loan's fee."),
     ).optional()
 
     def quote(self, offer: Offer, *, needed: bool = True) -> dict[str, Decimal | None]:
@@ -248,6 +242,8 @@ def holding_hint(actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
 def figures_of(offer: Offer) -> list[Fact]:
     """If all of it closed at its own price."""
     found = [Fact(gettext("Settlement date"), show_date(offer.date))]
+    if offer.account.code != offer.entity.code:
+        found.insert(0, Fact(gettext("Account"), offer.account.code))
     if offer.figure is None:
         return found
     order, _ = controls.trial(offer, offer.left)
@@ -265,7 +261,16 @@ def figures_of(offer: Offer) -> list[Fact]:
 
 
 def warnings_of(offer: Offer) -> list[str]:
-    if offer.security is None or (gap := controls.distance(offer)) <= SenPolicy.objects.get().tolerance:
-        return []
-    about = {"gap": money.figure(gap, places=1), "price": money.figure(pricing.market_price(offer.security), places=3)}
-    return [gettext("The price is %(gap)s %% away from the last published, %(price)s.") % about]
+    """What looks like a slip of the finger."""
+    tolerance, found = SenPolicy.objects.get().tolerance, []
+    if offer.security and (gap := controls.distance(offer)) > tolerance:
+        price = pricing.market_price(offer.security)
+        about = {"gap": money.figure(gap, places=1), "price": money.figure(price, places=3)}
+        found.append(gettext("The price is %(gap)s %% away from the last published, %(price)s.") % about)
+    if offer.kind != DealKind.OUTRIGHT and offer.rate is not None:
+        last = Deal.objects.filter(kind=offer.kind).order_by("id").values_list("rate", flat=True).last()
+        if last is not None and abs(offer.rate - last) > tolerance:
+            found.append(gettext("The last deal of this kind closed at %(rate)s %%.") % {"rate": money.figure(last)})
+    if offer.left > LARGE * offer.lot.minimum:
+        found.append(gettext("It is a large offer: %(words)s.") % {"words": Amount("").in_words(offer.left)})
+    return found

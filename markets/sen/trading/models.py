@@ -30,6 +30,15 @@ class Side(models.TextChoices):
     SELL = "sell", _("Sell")
 
 
+ROLES = {DealKind.OUTRIGHT: (_("Buy"), _("Sell")), DealKind.LOAN: (pgettext_lazy("side", "Borrow"), _("Lend"))}
+CASH_ROLES = (_("Give cash"), _("Take cash"))
+
+
+def role_of(kind: str, side: str) -> str:
+    """What a side does in this kind of deal."""
+    return str(ROLES.get(DealKind(kind), CASH_ROLES)[side == Side.SELL])
+
+
 class OfferStatus(models.TextChoices):
     OPEN = "open", pgettext_lazy("offer", "Open")
     FILLED = "filled", pgettext_lazy("offer", "Filled")
@@ -115,6 +124,14 @@ class Offer(Listed):
     @property
     def other_side(self) -> Side:
         return Side.BUY if self.sells else Side.SELL
+
+    @property
+    def role(self) -> str:
+        return role_of(self.kind, self.side)
+
+    @property
+    def other_role(self) -> str:
+        return role_of(self.kind, self.other_side)
 
     @property
     def figure(self) -> Decimal | None:

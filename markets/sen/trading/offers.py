@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -23,7 +24,7 @@ from markets.sen.boards import catalogue
 from markets.sen.boards.models import BOOKS, Board, BoardCode, DealKind, Mechanism, OfferType, SenPolicy
 from markets.sen.trading import book, controls, rules
 from markets.sen.trading.entry import ByTraders, Describing, Placing, Priced, figures_of, warnings_of
-from markets.sen.trading.models import Offer, OfferStatus, Side
+from markets.sen.trading.models import Offer, OfferStatus, Side, role_of
 from settlement.day import state
 from settlement.securities.lookup import live_security, require_live
 
@@ -37,10 +38,13 @@ def own(actor: Actor) -> QuerySet[Offer]:
 
 
 def wording_of(stored: Mapping[str, Any]) -> StrOrPromise:
-    if not stored.get("security"):
-        return _("{side} on {board}: {nominal} between banks at {rate}, until {final_date}")
-    if stored.get("rate") is not None:
-        return _("{side} on {board}: {nominal} of {security} at {rate}, until {final_date}")
+    has_two_legs = stored.get("rate") is not None or stored.get("kind") not in (None, DealKind.OUTRIGHT)
+    if has_two_legs and stored.get("side"):
+        kind = stored.get("kind") or DealKind.REPO
+        role = f"{DealKind(kind).label} · " * ("kind" in stored) + role_of(kind, stored["side"])
+        if not stored.get("security"):
+            return gettext("%(role)s on {board}: {nominal} at {rate}, until {final_date}") % {"role": role}
+        return gettext("%(role)s on {board}: {nominal} of {security} at {rate}, until {final_date}") % {"role": role}
     if stored.get("yield") is not None:
         return _("{side} on {board}: {nominal} of {security} at a yield of {yield}")
     if stored.get("price") is None:
@@ -95,7 +99,9 @@ class Place(Describing):
             types = ", ".join(self.board.offer_types)
             raise Refusal("invalid", "{board} takes only: {kinds}.", at="type", board=self.board, kinds=types)
         if (self.type == OfferType.GTS) != bool(self.until):
-            raise Refusal("invalid", "A GTS offer, and no other, says until when it stands.", at="until")
+            if self.until:
+                raise Refusal("invalid", "Only a GTS offer takes a time.", at="until")
+            raise Refusal("invalid", "Give the time until which the GTS offer stands.", at="until")
         if offer.expires_at and offer.expires_at <= clock.now():
             raise Refusal("invalid", "That time has passed.", at="until")
         if self.prearranged and self.board.mechanism != Mechanism.EXPOSURE:
@@ -107,12 +113,22 @@ class Place(Describing):
         return self.placed(self.offer)
 
 
+def _quoted_with(offer: Offer) -> QuerySet[Offer]:
+    return book.live().filter(is_quote=True, account=offer.account, algorithm=offer.algorithm_id, **offer.instrument)
+
+
+def _require_narrow(spread: Decimal, *, at: str) -> None:
+    if spread > (widest := SenPolicy.objects.get().widest_spread):
+        raise Refusal("off_market", "The two prices may be at most {spread} apart.", at=at, spread=widest)
+
+
 @register
 class Quote(Placing):
     name = "offer.quote"
     title = _("Quote both sides")
     sentence = _("Quote {nominal} of {security} on {board}, buying at {bid} and selling at {ask}")
     help = _("It takes the place of your entity's last two-sided quote in that book.")
+    done = _("Both sides are quoted. Whichever met an offer has closed.")
     leading = ("board", "security", "nominal", "bid", "ask", "date")
     board_code = BoardField(_("Board"), [BoardCode.CONH, BoardCode.CTM0, BoardCode.CVSE], key="board")
     code = Code(_("Issue"), key="security", lookup="securities")
@@ -150,8 +166,7 @@ class Quote(Placing):
         self.require_trading(self.board, DealKind.OUTRIGHT)
         if self.bid >= self.ask:
             raise Refusal("invalid", "The price to sell must be above the price to buy.", at="ask")
-        if self.ask - self.bid > (widest := SenPolicy.objects.get().widest_spread):
-            raise Refusal("off_market", "The two prices may be at most {spread} apart.", at="ask", spread=widest)
+        _require_narrow(self.ask - self.bid, at="ask")
         controls.require_tradable(live_security(self.code, at="security"), DealKind.OUTRIGHT, at="security")
         for offer in self.pair:
             controls.require_dates(offer)
@@ -161,11 +176,10 @@ class Quote(Placing):
         return []
 
     def warnings(self) -> list[str]:
-        return [text for offer in self.pair for text in warnings_of(offer)]
+        return list(dict.fromkeys(text for offer in self.pair for text in warnings_of(offer)))
 
     def run(self) -> Done:
-        earlier = book.live().filter(entity=self.actor.entity_id, is_quote=True, **self.pair[0].instrument)
-        book.end(earlier.filter(account=self.account), OfferStatus.CANCELLED, Phrase("A new quote took its place."))
+        book.end(_quoted_with(self.pair[0]), OfferStatus.CANCELLED, Phrase("A new quote took its place."))
         for offer in self.pair:
             book.enter(book.store(offer))
         return self.placed(self.pair[0])
@@ -208,6 +222,11 @@ class Modify(OnOffer, Priced):
             return {}
         return {"nominal": offer.left, "price" if offer.kind == DealKind.OUTRIGHT else "rate": offer.figure}
 
+    @classmethod
+    def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
+        given = [f"{cls.fields[key].label} {{{key}}}" for key in ("nominal", "price", "yield", "rate") if key in stored]
+        return " · ".join([str(cls.sentence), *given])
+
     @cached_property
     def changes(self) -> dict[str, Any]:
         offer = self.offer
@@ -236,6 +255,8 @@ class Modify(OnOffer, Priced):
             raise Refusal("only_improvement", "It may only be improved now (num. 2 and 26.f).", at="offer")
         if old.answers and new.left > old.answers.offer.nominal:
             raise Refusal("above_maximum", "That is more than was asked for.", at="nominal")
+        for other in _quoted_with(old).filter(side=old.other_side) if old.is_quote else ():
+            _require_narrow(-(new.keenness + other.keenness), at="price")
         controls.require_lot(new, new.left)
         controls.require_fair_price(new)
         controls.require_acceptable(new, new.left)
@@ -253,8 +274,8 @@ class Modify(OnOffer, Priced):
         done = Edit(offer, **self.changes).save()
         if loses_place:
             Edit(offer, turn=book.next_turn(), placed_at=clock.now()).save()
-            if not offer.answers_id:
-                book.enter(offer)
+        if not offer.answers_id:
+            book.enter(offer)
         return done
 
 

@@ -1,5 +1,6 @@
 """The lists of offers, of the books' depth, of requests and auctions, and of registrations."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -7,21 +8,22 @@ import django_filters
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext, pgettext_lazy
+from django.utils.translation import gettext, pgettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from dcv import clock
+from dcv.actions.results import Fact
 from dcv.fields import AccountCode, Amount, Choice, Code, Date, Figure, Flag, Moment, Number, Percent, Status, Text
 from dcv.phrases import Phrase
 from dcv.portal import listing
 from dcv.portal.filters import Filters, by_code, by_number, on_date
 from dcv.portal.listing import Column, Listing, register
+from dcv.refusals import Refusal
 from markets.portal import Excerpt, Note, Story
 from markets.sen.agents.lookup import present
 from markets.sen.boards.models import BOOKS, Board, BoardCode, DealKind, Mechanism, OfferType
 from markets.sen.sight import READERS, observes, of_offers
-from markets.sen.trading import book, registrations, tenders
-from markets.sen.trading.entry import role_of
+from markets.sen.trading import book, pricing, registrations, tenders
 from markets.sen.trading.models import Offer, OfferStatus, Registration, Side, Tender
 from settlement.orders.sight import undisclosed
 
@@ -103,7 +105,8 @@ class Depth(Listing):
 
     def rows(self) -> QuerySet[Offer]:
         boards = [board for board in boards_of(self.actor) if board.mechanism in BOOKS]
-        return book.live().filter(board__in=boards).select_related("board", "security", "collateral")
+        shown = book.shown_to(self.actor.entity_id)
+        return shown.filter(board__in=boards).select_related("board", "security", "collateral")
 
     def get_is_ours(self, row: Offer) -> bool:
         return row.entity_id == self.actor.entity_id
@@ -165,10 +168,10 @@ class Offers(Story):
         return Offer.objects.filter(of_offers(self.actor, "")).select_related(*RELATED)
 
     def caption(self, row: Offer) -> str:
-        return f"{row.board} · {role_of(row.kind, row.side)} {Amount('').show(row.left)} {row.security or ''}"
+        return f"{row.board} · {row.role} {Amount('').show(row.left)} {row.security or ''}"
 
     def heading(self, row: Offer) -> str:
-        return f"{super().heading(row)} · {role_of(row.kind, row.side)} {row.security or ''}"
+        return f"{super().heading(row)} · {row.role} {row.security or ''}"
 
     def subjects(self, row: Offer) -> dict[str, Any]:
         return {"account": row.account.as_subject, "board": row.board.as_subject} | (
@@ -216,8 +219,11 @@ class OfCalls(Story):
 
     def caption(self, row: Any) -> str:
         offer = row.offer
-        side = offer.side if self.is_ours(row) else offer.other_side
-        return f"{offer.board} · {role_of(offer.kind, side)} {Amount('').show(offer.nominal)} {offer.security or ''}"
+        role = offer.role if self.is_ours(row) or self.observes else offer.other_role
+        return f"{offer.board} · {role} {Amount('').show(offer.nominal)} {offer.security or ''}"
+
+    def heading(self, row: Any) -> str:
+        return f"{super().heading(row)} · {self.caption(row)}"
 
     def history(self, row: Any) -> list[Any]:
         return [row.as_subject, row.offer.as_subject]
@@ -292,7 +298,10 @@ class Tenders(OfCalls):
             return [listing.Offer("tender.answer", {"tender": row.pk, "nominal": row.offer.nominal})] * is_invited
         is_auction = row.offer.board.mechanism == Mechanism.AUCTION
         award = [listing.Offer("tender.award", {"tender": row.pk})] * (is_auction and self.awaits_cut_off(row))
-        return award + [listing.Offer("offer.withdraw", {"offer": row.pk}, gettext("Call it off"))] * row.offer.is_open
+        return (
+            award
+            + [listing.Offer("offer.withdraw", {"offer": row.pk}, pgettext("offer", "Withdraw it"))] * row.offer.is_open
+        )
 
 
 @register
@@ -309,7 +318,7 @@ class Registrations(OfCalls):
     columns = (
         Column("number", Number(_("No.")), "id", sort="id"),
         Column("agent", Code(_("Entered by")), "offer.entity.code"),
-        Column("side", Choice(_("Side"), Side), "offer.side"),
+        Column("side", Choice(_("Who entered it would"), Side), "offer.side"),
         Column("counterparty", Code(_("Counterparty")), "counterparty.code"),
         *instrument_columns("offer.")[1:],
         Column("nominal", Amount(_("Nominal")), "offer.nominal"),
@@ -336,8 +345,17 @@ class Registrations(OfCalls):
         about = {"code": row.counterparty, "hour": hour(row.offer.expires_at)}
         return [Note(gettext("%(code)s confirms it by %(hour)s, or it lapses.") % about, "waiting")]
 
+    def context(self, row: Registration) -> dict[str, Any]:
+        context = super().context(row)
+        with suppress(Refusal):
+            if row.offer.is_open and (amount := pricing.terms(row.offer, row.offer.nominal).get("amount")):
+                context["tiles"].append(Fact.pesos(gettext("Amount"), amount))
+        return context
+
     def offers(self, row: Registration) -> list[listing.Offer]:
         if self.is_ours(row):
-            return [listing.Offer("offer.withdraw", {"offer": row.pk}, gettext("Call it off"))] * row.offer.is_open
+            return [
+                listing.Offer("offer.withdraw", {"offer": row.pk}, pgettext("offer", "Withdraw it"))
+            ] * row.offer.is_open
         steps = [listing.Offer(f"registration.{verb}", {"registration": row.pk}) for verb in ("confirm", "decline")]
         return steps * (row.offer.is_open and row.counterparty_id == self.actor.entity_id)

@@ -29,7 +29,7 @@ from markets.sen.boards.models import BoardCode, DealKind, OfferType
 from markets.sen.deals import closing
 from markets.sen.sight import of_offers
 from markets.sen.trading import book
-from markets.sen.trading.entry import ByTraders, Describing, Placing, role_of
+from markets.sen.trading.entry import ByTraders, Describing, Placing
 from markets.sen.trading.models import Offer, OfferStatus, Registration
 from markets.sen.trading.offers import BoardField, wording_of
 from markets.sen.trading.tenders import RELATED
@@ -164,7 +164,7 @@ class Confirm(OnRegistration, Placing):
 
     def figures(self) -> list[Fact]:
         offer = self.offer
-        what = f"{role_of(offer.kind, offer.side)}: {Amount('').show(offer.nominal)} {offer.security or ''}"
+        what = f"{offer.role}: {Amount('').show(offer.nominal)} {offer.security or ''}"
         return [
             Fact(offer.get_kind_display(), what),
             Fact(gettext("Counterparty"), self.registration.offer.entity.name),

@@ -23,8 +23,7 @@ from markets.sen.deals.pages import Deals
 from markets.sen.discipline import standing
 from markets.sen.sight import TRADERS, observes, of_offers
 from markets.sen.trading import book, controls, pricing, registrations, rules, tenders
-from markets.sen.trading.entry import role_of
-from markets.sen.trading.models import Offer, OfferStatus, Side
+from markets.sen.trading.models import Offer, OfferStatus, Side, role_of
 from markets.sen.trading.offers import Place
 from markets.sen.trading.pages import boards_of
 from settlement.day import state
@@ -125,6 +124,12 @@ class Screen:
         )
 
     @property
+    def has_other_dates(self) -> bool:
+        """The board does not settle on those that were asked for."""
+        given = {"date": self.instrument.date, "final_date": self.instrument.final_date}
+        return any(day and self._asked(key) not in (None, day) for key, day in given.items())
+
+    @property
     def security(self) -> Security | None:
         return self.issues.get(self.instrument.security or "")
 
@@ -180,13 +185,14 @@ class Screen:
 
     @cached_property
     def books(self) -> list[Book]:
-        """Each issue on the chosen terms, and then every other book that has offers."""
+        """Every book on other terms that has offers, and then each issue on the chosen terms."""
         chosen, resting = self.instrument, defaultdict(list)
-        for offer in book.live().filter(board=self.board).select_related("security", "collateral", "entity"):
+        shown = book.shown_to(self.actor.entity_id).filter(board=self.board)
+        for offer in shown.select_related("security", "collateral", "entity"):
             resting[Instrument.of(offer)].append(offer)
         alike = [chosen._replace(security=code) for code in self.issues] if chosen.security else [chosen]
         others = sorted(resting.keys() - set(alike), key=str)
-        return [self._book(each, resting[each], is_other=each in others) for each in (*alike, *others)]
+        return [self._book(each, resting[each], is_other=each in others) for each in (*others, *alike)]
 
     def _book(self, instrument: Instrument, offers: list[Offer], *, is_other: bool) -> Book:
         bids, asks = (rules.in_priority(offer for offer in offers if offer.side == side) for side in Side)
@@ -217,10 +223,10 @@ class Screen:
         pairs = zip(self.roles.items(), (chosen.bids, chosen.asks) if chosen else ([], []), strict=True)
         return [(side, role, offers[:DEPTH], max(0, len(offers) - DEPTH)) for (side, role), offers in pairs]
 
-    def own_offers(self) -> list[tuple[Offer, str, str]]:
+    def own_offers(self) -> list[tuple[Offer, str]]:
         mine = book.live().filter(of_offers(self.actor, ""), entity=self.actor.entity_id, board__mechanism__in=BOOKS)
-        offers = mine.select_related("board", "security", "collateral").order_by("-id")
-        return [(offer, role_of(offer.kind, offer.side), Instrument.of(offer).url(offer.board)) for offer in offers]
+        offers = mine.select_related("board", "security", "collateral", "account").order_by("-id")
+        return [(offer, Instrument.of(offer).url(offer.board)) for offer in offers]
 
     def deals(self) -> list[tuple[Any, str]]:
         """The market's latest, each with the reader's part in it."""
@@ -228,6 +234,11 @@ class Screen:
         deals = list(latest[:DEALS])
         seen = set(Deals(self.actor).rows().filter(pk__in=[deal.pk for deal in deals]).values_list("pk", flat=True))
         return [(deal, self._part(deal) if deal.pk in seen else "") for deal in deals]
+
+    def latest_own(self) -> tuple[Any, str] | None:
+        own = Deals(self.actor).rows().filter(day=self.today.date) if self.agent and not self.observes else None
+        deal = None if own is None else own.order_by("id").last()
+        return deal and (deal, self._part(deal))
 
     def _part(self, deal: Deal) -> str:
         if self.observes:

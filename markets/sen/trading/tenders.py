@@ -123,6 +123,10 @@ class Answer(Priced, Placing):
             raise Refusal("above_maximum", "That is more than was asked for.", at="nominal")
         self.require_sound(self.offer)
 
+    def figures(self) -> list[Fact]:
+        offer = self.offer
+        return [Fact(offer.get_kind_display(), f"{offer.role} {offer.security or ''}"), *super().figures()]
+
     def run(self) -> Done:
         return self.placed(book.store(self.offer))
 

@@ -1,6 +1,5 @@
 """The trading screen's views. Its ticket is the form of offer.place, with the book filled in."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from django.db.models import Max
@@ -10,23 +9,23 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_POST, require_safe
 
 from dcv import clock, money
-from dcv.actions import describe, door
-from dcv.actions.base import ACTIONS, sentence_of
+from dcv.actions import door
+from dcv.actions.base import ACTIONS
 from dcv.audit.models import Event
 from dcv.portal.forms import ActionForm
 from dcv.portal.middleware import PortalRequest, forbidden, signed_in
 from dcv.refusals import invalid
 from markets.portal import Note
-from markets.sen.boards.models import DealKind, Mechanism, OfferType
+from markets.sen.boards.models import DealKind, Mechanism
 from markets.sen.sight import READERS, TRADERS
+from markets.sen.trading import book, rules
 from markets.sen.trading.models import Offer, OfferStatus, Side
-from markets.sen.trading.offers import Place
+from markets.sen.trading.offers import Place, Withdraw, WithdrawAll
 from markets.sen.trading.pages import Depth
 from markets.sen.trading.screen import Screen
 
 # An event that commits late may have a lower number than one already seen, so the screen is drawn afresh this often.
 REDRAW_SECONDS = 5
-KEPT = ("side", "nominal", "account")
 
 
 def _stamp() -> str:
@@ -34,9 +33,10 @@ def _stamp() -> str:
     return f"{Event.objects.aggregate(last=Max('id'))['last']}-{int(clock.now().timestamp()) // REDRAW_SECONDS}"
 
 
-def _ticket(screen: Screen, form: ActionForm) -> dict[str, Any]:
-    is_outright, board = screen.instrument.kind == DealKind.OUTRIGHT, screen.board
-    shown = ["nominal", *(["price", "yield"] if is_outright else ["rate"])]
+def _ticket(screen: Screen) -> dict[str, Any]:
+    given = {"side": Side.BUY.value, "nominal": money.plain(screen.lot.minimum), **screen.given}
+    form, board = ActionForm(Place, screen.actor, None, given), screen.board
+    shown = ["nominal", *(["price", "yield"] if screen.instrument.kind == DealKind.OUTRIGHT else ["rate"])]
     more = ["type", "until"] * (len(board.offer_types) > 1) + ["account"] * bool(screen.security) + ["whole"]
     more += ["prearranged"] * (board.mechanism == Mechanism.EXPOSURE)
     for key in (*shown, "until", "account"):
@@ -44,23 +44,12 @@ def _ticket(screen: Screen, form: ActionForm) -> dict[str, Any]:
     for key in shown[1:]:
         form.fields[key].widget.attrs["data-step"] = "0.01"
     form.fields["nominal"].widget.attrs["data-step"] = money.plain(screen.lot.multiple)
-    hidden = [field for field in form if field.name not in ("side", *shown, *more)]
     return {
-        "screen": screen,
         "form": form,
         "shown": [form[key] for key in shown],
         "more": [form[key] for key in more],
-        "hidden": hidden,
-        "faults": [*form.non_field_errors(), *(fault for field in (*hidden, form["side"]) for fault in field.errors)],
-        "is_unusual": any(
-            form[key].errors or form[key].value() not in (None, "", False, OfferType.GTC) for key in more
-        ),
+        "hidden": [field for field in form if field.name not in ("side", *shown, *more)],
     }
-
-
-def _blank(screen: Screen, kept: Mapping[str, str]) -> ActionForm:
-    given = {"side": Side.BUY.value, "nominal": money.plain(screen.lot.minimum), **kept, **screen.given}
-    return ActionForm(Place, screen.actor, None, given)
 
 
 @require_safe
@@ -77,7 +66,7 @@ def screen(request: PortalRequest) -> HttpResponse:
         return render(request, "markets/no_trading.html", context)
     if request.htmx:
         return render(request, "markets/screen_live.html", context)
-    return render(request, "markets/screen.html", context | _ticket(found, _blank(found, {})))
+    return render(request, "markets/screen.html", context | _ticket(found))
 
 
 def _outcome(offer: Offer) -> Note:
@@ -86,50 +75,59 @@ def _outcome(offer: Offer) -> Note:
     if offer.status == OfferStatus.FILLED:
         return Note(gettext("Offer %(number)s closed in full: %(closed)s.") % about, "good")
     if offer.exposed_until:
-        return Note(gettext("Offer %(number)s is in an exposure.") % about, "waiting")
+        return Note(gettext("Offer %(number)s entered an exposure.") % about, "waiting")
     if not offer.is_open:
+        if not closed:
+            return Note(gettext("Offer %(number)s met nothing, and is gone.") % about, "waiting")
         return Note(gettext("Offer %(number)s closed %(closed)s, and the rest is gone.") % about, "waiting")
     if closed:
         return Note(gettext("Offer %(number)s closed %(closed)s, and %(left)s rest in the book.") % about, "good")
+    met = rules.queue(offer, book.shown_to(offer.entity_id).filter(**offer.instrument))
+    if met and not any(other.exposed_until for other in met):
+        text = gettext("Offer %(number)s rests in the book. A credit line or “all or none” rules out those it meets.")
+        return Note(text % about, "waiting")
     return Note(gettext("Offer %(number)s rests in the book.") % about)
+
+
+def _answer(request: PortalRequest, note: Note, **more: object) -> HttpResponse:
+    """Only the outcome is drawn, so that the trader can already be typing the next offer."""
+    response = render(request, "markets/outcome.html", {"note": note, "now": clock.now(), **more})
+    response["HX-Trigger"] = "traded"
+    return response
 
 
 @require_POST
 @signed_in
 def send(request: PortalRequest) -> HttpResponse:
-    """An offer that draws a warning is sent only when the same one is entered again."""
-    actor, screen = request.actor, Screen(request.actor, request.POST.dict())
-    if actor not in TRADERS or not screen.boards:
+    actor = request.actor
+    if actor not in TRADERS:
         return forbidden(request)
-    form, context = ActionForm(Place, actor, request.POST, {}), dict[str, Any]()
+    form, fresh = ActionForm(Place, actor, request.POST, {}), {"reference": door.new_reference()}
     if not form.is_valid():
-        door.turn_away(actor=actor, action=Place.name, values=request.POST.dict(), refusal=invalid(form.faults))
+        refusal = invalid(form.faults)
+        door.turn_away(actor=actor, action=Place.name, values=request.POST.dict(), refusal=refusal)
+    elif warning := form.unheeded():
+        return _answer(request, Note(warning, "bad"), warned=form.warned, **fresh)
+    elif (answer := door.submit(actor=actor, action=Place.name, values=form.cleaned_data)).refusal:
+        refusal = answer.refusal
     else:
-        call = Place(actor, {key: form.cleaned_data[key] for key in Place.fields})
-        sentence, warnings = sentence_of(Place.name, call.stored()), describe.of_call(call).warnings
-        if warnings and request.POST.get("warned") != sentence:
-            again = gettext("Nothing was sent. Send it again if you mean it.")
-            context = {"warned": sentence, "note": Note(" ".join([*warnings, again]), "bad")}
-        elif refusal := (answer := door.submit(actor=actor, action=Place.name, values=form.cleaned_data)).refusal:
-            form.refuse(refusal)
-        else:
-            context = {"note": _outcome(Offer.objects.get(pk=answer.subject.key))}
-            form = _blank(screen, {key: str(form.cleaned_data[key] or "") for key in KEPT})
-    response = render(request, "markets/ticket.html", _ticket(screen, form) | context)
-    response["HX-Trigger"] = "traded"
-    return response
+        return _answer(request, _outcome(Offer.objects.get(pk=answer.subject.key)), is_placed=True, **fresh)
+    faults = [f"{form[key].label}: {phrase}" for key, phrase in refusal.fields.items() if key in form.fields]
+    return _answer(request, Note(" ".join(faults) or refusal, "bad"), at=next(iter(refusal.fields), ""), **fresh)
 
 
 @require_POST
 @signed_in
 def withdraw(request: PortalRequest) -> HttpResponse:
-    """One offer, or without one all of the trader's."""
-    if request.actor not in TRADERS:
+    """One offer, or with `all` every one of the trader's."""
+    if (actor := request.actor) not in TRADERS:
         return forbidden(request)
-    values = {"offer": request.POST["offer"]} if "offer" in request.POST else {}
-    action = "offer.withdraw" if values else "offer.withdraw_all"
-    refusal = door.submit(actor=request.actor, action=action, values=values).refusal
-    note = Note(refusal, "bad") if refusal else Note(ACTIONS[action].done, "good")
-    response = render(request, "markets/outcome.html", {"note": note})
-    response["HX-Trigger"] = "traded"
-    return response
+    action, values = Withdraw.name, {"offer": request.POST.get("offer")}
+    if "all" in request.POST:
+        action, values = WithdrawAll.name, {}
+    if refusal := door.submit(actor=actor, action=action, values=values).refusal:
+        return _answer(request, Note(refusal, "bad"))
+    if not values and (kept := book.live().filter(trader=actor.name).exclude(exposed_until=None)):
+        text = gettext("These are in an exposure, and still stand: %(offers)s. Any others were withdrawn.")
+        return _answer(request, Note(text % {"offers": ", ".join(map(str, kept))}, "bad"))
+    return _answer(request, Note(ACTIONS[action].done, "good"))

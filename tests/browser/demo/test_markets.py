@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.browser.demo.steps import download
+from tests.browser.demo.steps import confirm, download
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
 
@@ -46,5 +46,20 @@ def test_two_traders_close_a_deal_by_keyboard_and_see_it_settle(as_user):
         expect(seller.get_by_role("button", name=re.compile(r"^Retirar \d"))).to_have_count(count)
     seller.get_by_role("button", name=re.compile(r"^Retirar \d")).first.click()
     expect(seller.locator("#outcome")).to_contain_text("Se retiró la oferta")
+    expect(seller.get_by_role("button", name=re.compile(r"^Retirar \d"))).to_have_count(1)
     seller.keyboard.press("Shift+X")
     expect(seller.get_by_text("No hay ofertas vigentes")).to_be_visible()
+
+
+def test_a_member_sees_its_loan_and_cures_its_delay(as_user):
+    maker, checker = as_user("GAMA.maker"), as_user("GAMA.checker", at=None)
+    maker.locator(".card", has_text="Open delays").locator(".row-link").click()
+    expect(maker.locator("main")).to_contain_text(re.compile("Return of a Treasury loan.*It goes to differences", re.S))
+    delay, issue = maker.url, maker.locator("h1").inner_text().split()[-1]
+    maker.goto(f"/actions/transfer.deliver/?from=GAMA&to=GAMA/TTV&security={issue}&nominal=2000000000")
+    maker.get_by_label("Reason").first.select_option("between_portfolios")
+    maker.get_by_role("button", name="Send for confirmation").click()
+    maker.wait_for_url("**/requests/*/")
+    confirm(checker, maker)
+    maker.goto(delay)
+    expect(maker.locator(".heading")).to_contain_text("Settled late")

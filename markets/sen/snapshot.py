@@ -1,4 +1,4 @@
-"""This app's part of a simulation's state."""
+"""SEN's part of a simulation's state."""
 
 from collections import defaultdict
 from collections.abc import Mapping

@@ -1,0 +1,1 @@
+"""Accepting Treasury loans and simultáneas, which then settle through the house."""

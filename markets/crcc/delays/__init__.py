@@ -1,0 +1,1 @@
+"""What follows a late delivery or payment, in either segment."""

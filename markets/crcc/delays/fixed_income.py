@@ -1,0 +1,225 @@
+"""A late Treasury loan or simultánea: new orders, a buy-in, and then differences (art. 3.7.1.1, 7 to 11)."""
+
+from collections.abc import Sequence
+from copy import copy
+from decimal import Decimal
+from functools import partial
+
+from django.utils.translation import gettext_lazy as _
+
+from dcv import clock
+from dcv.access import CRCC
+from dcv.actions import door
+from dcv.actions.results import Edit
+from dcv.money import ZERO, centavos
+from dcv.phrases import Phrase
+from depositors.accounts.models import Account
+from depositors.notices.sending import supervisors
+from markets import systems
+from markets.crcc.clearing.models import Clearing, Product
+from markets.crcc.delays import charges, rules
+from markets.crcc.delays.models import Delay, DelayStatus, Late, Reason
+from markets.crcc.delays.steps import Count, Step
+from markets.crcc.sight import tell
+from markets.crcc.timetable.hours import Timetable
+from markets.crcc.timetable.models import WindowName
+from settlement.day import state
+from settlement.money_market import defaults
+from settlement.money_market.events import tell as tell_parties
+from settlement.money_market.models import LIVE, DebtStatus, Operation, OperationStatus
+from settlement.orders.closing import end
+from settlement.orders.intake import accept
+from settlement.orders.models import Leg, Order, OrderStatus
+from settlement.prices.valuation import Valuer
+
+AWAITED = (DelayStatus.OPEN, DelayStatus.BUYING)
+
+
+def order_of(delay: Delay) -> Order:
+    return Order.objects.select_related("operation__security").get(pk=delay.order_id or 0)
+
+
+def operation_of(order: Order) -> Operation:
+    if order.operation is None:
+        raise ValueError("A cleared order belongs to an operation.")
+    return order.operation
+
+
+def open_for(failed: Sequence[Order]) -> None:
+    """At the close. Whoever lacked a balance is late, and stays in the delay that it has."""
+    for order in (order for order in failed if order.operation_id):
+        if (clearing := Clearing.objects.filter(operation=order.operation_id).first()) is None or order.leg not in (
+            Leg.FIRST,
+            Leg.RETURN,
+        ):
+            continue
+        kind = Late.SIMULTANEOUS_START if order.leg == Leg.FIRST else Late.SIMULTANEOUS_RETURN
+        kind = Late.TREASURY_LOAN if clearing.product == Product.TREASURY_LOAN else kind
+        already = clearing.delays.filter(kind=kind, status__in=AWAITED)
+        since = min([order.date, *already.values_list("due_on", flat=True)])
+        for late, other in ((order.deliverer, order.receiver), (order.receiver, order.deliverer)):
+            if late.pk in order.defaulters and not already.filter(late=late).exists():
+                terms = {"late": late, "affected": other, "lacks_cash": late == order.receiver, "due_on": since}
+                new = Delay.objects.create(kind=kind, clearing=clearing, order=order, counted=0, **terms)
+                tell(new, Phrase("Delay {number} is open: {kind}.", number=new, kind=kind), also=supervisors())
+        # One whose side was ready this time has cured its own delay.
+        for cured in (
+            already.filter(status=DelayStatus.OPEN).exclude(late__in=order.defaulters) if order.defaulters else ()
+        ):
+            charges.end(cured, DelayStatus.DELIVERED)
+
+
+def follow(replacing: Sequence[Order]) -> None:
+    for order in replacing:
+        Delay.objects.filter(order=order.replaces_id, status__in=AWAITED).update(order=order)
+
+
+def course_of(delay: Delay, count: Count) -> rules.Course:
+    if delay.kind == Late.TREASURY_LOAN:
+        return rules.TREASURY_LOAN
+    course = rules.SIMULTANEOUS
+    if delay.kind == Late.SIMULTANEOUS_START and delay.clearing:
+        course = rules.first_leg(count.calendar.between(delay.due_on, delay.clearing.operation.return_date))
+    # Nothing can be bought for one that lacks the cash, so it is asked to the last.
+    return course._replace(retry_days=course.last_day, buy_in_day=None) if delay.lacks_cash else course
+
+
+def window_of(delay: Delay) -> WindowName:
+    return WindowName.LOAN_DELAY if delay.kind == Late.TREASURY_LOAN else WindowName.SIMULTANEOUS_DELAY
+
+
+def steps(delay: Delay, count: Count) -> list[Step]:
+    order, now = order_of(delay), clock.now()
+    if order.status == OrderStatus.SETTLED:
+        return [Step(now, DelayStatus.DELIVERED.label, partial(charges.end, delay, DelayStatus.DELIVERED))]
+    if operation_of(order).status not in LIVE:
+        return [Step(now, DelayStatus.MOOT.label, partial(_end_moot, delay))]
+    if delay.status == DelayStatus.BUYING and delay.purchase and not delay.purchase.is_open:
+        is_bought = delay.purchase.status == OrderStatus.SETTLED
+        return [Step(now, DelayStatus.BOUGHT_IN.label, partial(_after_purchase, delay, delay.purchase), is_bought)]
+    course, window, found = course_of(delay, count), window_of(delay), []
+    number = max(delay.counted + 1, count.today + (now >= count.hours.closes(window) or not count.hours.today.is_open))
+    if delay.status == DelayStatus.OPEN and number <= course.retry_days:
+        found.append(
+            Step(
+                count.opens(number, window),
+                _("A new order is sent"),
+                partial(_retry_on, delay, number),
+                sends_order=True,
+            )
+        )
+    if course.buy_in_day and count.today < course.buy_in_day:
+        found.append(Step(count.opens(course.buy_in_day, window), _("The house may buy the securities in")))
+    last = count.closes(course.last_day, window)
+    if delay.kind == Late.TREASURY_LOAN:
+        last = count.at(course.last_day, count.hours.policy.loan_differences_at)
+    last = now if charges.is_defaulter(delay.late_id) else last
+    return [*found, Step(last, _("It goes to differences"), partial(settle_by_differences, delay))]
+
+
+def _end_moot(delay: Delay) -> None:
+    _stop(delay.purchase, Phrase("Its operation ended otherwise"))
+    charges.end(delay, DelayStatus.MOOT)
+
+
+def _retry_on(delay: Delay, number: int) -> None:
+    Edit(delay, counted=number).save()
+    if not is_being_tried(delay):
+        retry(delay)
+
+
+def is_being_tried(delay: Delay) -> bool:
+    order = order_of(delay)
+    buying = Delay.objects.filter(order=order, status=DelayStatus.BUYING)
+    return order.is_open or order.must_be_replaced or buying.exists()
+
+
+def _again(order: Order, **changes: object) -> Order:
+    """An order that failed never comes back: a new one stands in for it (DFV-56 art. 19)."""
+    new = copy(order)
+    new.replaces, new.date, new.agreed_date = order, state.business_date(), order.agreed_date or order.date
+    new.entered_at, new.ended_at, new.ending, new.defaulters = clock.now(), None, None, []
+    for name, value in changes.items():
+        setattr(new, name, value)
+    accept([new])
+    Operation.objects.filter(return_order=order).update(return_order=new)
+    return new
+
+
+def retry(delay: Delay) -> None:
+    new = _again(order_of(delay))
+    tell(delay, Phrase("Delay {number}: order {order} tries again.", number=delay, order=new))
+
+
+def _stop(order: Order | None, why: Phrase) -> None:
+    """Annul a try that is still waiting. Its operation goes on."""
+    if order and order.is_open:
+        status = order.operation and order.operation.status
+        end([(order, why)], OrderStatus.CANCELLED)
+        Operation.objects.filter(pk=order.operation_id or 0).update(status=status)
+
+
+def buy_in(delay: Delay, vendor: Account, cost: Decimal) -> None:
+    """The house buys with its own cash."""
+    order = order_of(delay)
+    terms = {"seller": vendor.code, "buyer": CRCC, "security": str(order.security), "nominal": order.nominal}
+    bought = systems.send(CRCC, "trade.submit", reference=door.new_reference(), amount=cost, **terms)
+    _stop(order, Phrase("The clearing house is buying the securities in."))
+    Edit(delay, purchase=Order.objects.get(pk=bought.key), cost=cost).save()
+    charges.move_on(delay, DelayStatus.BUYING)
+
+
+def _after_purchase(delay: Delay, purchase: Order) -> None:
+    """The house delivers in the late member's place, and they settle what that cost against what it was paid."""
+    if purchase.status != OrderStatus.SETTLED:
+        Edit(delay, purchase=None, cost=None).save()
+        charges.move_on(delay, DelayStatus.OPEN)
+        return
+    order, house = order_of(delay), charges.house()
+    fee, paid = (order.amount, ZERO) if order.deliverer_pays else (ZERO, order.amount)
+    cash = {"amount": paid, "deliverer_pays": False, "payer_id": order.payer_id if paid else None}
+    cash["payee_id"] = house.pk if paid else None
+    charges.end(delay, DelayStatus.BOUGHT_IN)
+    _again(order, deliverer=house, from_account=purchase.to_account, interposed=False, blind=False, **cash)
+    term = charges.next_daily_settlement(at_once=True)
+    workings = Phrase("The purchase cost {cost}, and the delivery brings {paid}.", cost=purchase.amount, paid=paid)
+    charges.charge(delay, Reason.BUY_IN, delay.late, house, purchase.amount - paid, workings, term)
+    charges.charge(delay, Reason.FEE, delay.late, delay.affected, fee, Phrase("Fee"), term)
+
+
+def value_of(order: Order) -> Decimal:
+    operation = operation_of(order)
+    return (
+        centavos(Valuer(state.business_date()).value(operation.security, order.nominal)) if operation.security else ZERO
+    )
+
+
+def difference_of(delay: Delay) -> Decimal:
+    """What the late member owes, or is owed if it is negative. After a return, each party keeps what it has."""
+    order = order_of(delay)
+    if order.leg == Leg.FIRST:
+        return rules.replacement_cost(value=value_of(order), amount=order.amount, is_delivery=not delay.lacks_cash)
+    seller_owes = defaults.difference_of(operation_of(order), Valuer(state.business_date()))
+    return seller_owes if delay.lacks_cash else -seller_owes
+
+
+def settle_by_differences(delay: Delay) -> None:
+    order, count = order_of(delay), Count(delay, Timetable())
+    operation, why = operation_of(order), Phrase("The clearing house settles it by differences.")
+    together = list(Delay.objects.filter(order=order, status__in=AWAITED).order_by("id"))
+    # Where both sides are late, a return's difference is still owed once.
+    owed = {each: difference_of(each) if order.leg == Leg.FIRST or each == delay else ZERO for each in together}
+    for stopped in (order, *(each.purchase for each in together)):
+        _stop(stopped, why)
+    before = {"status": operation.status}
+    Edit(operation, status=OperationStatus.CLOSED_OUT).save()
+    netted = [coupon.pk for coupon in operation.coupons.filter(status=DebtStatus.OWED) if not coupon.is_being_paid]
+    operation.coupons.filter(pk__in=netted).update(status=DebtStatus.NETTED)
+    tell_parties(operation, why, grave=True, before=before, after={"status": OperationStatus.CLOSED_OUT.value})
+    about = {"value": value_of(order), "amount": order.amount}
+    workings = Phrase("The securities are worth {value}, against {amount} in cash.", **about)
+    for each, amount in owed.items():
+        charges.move_on(each, DelayStatus.DIFFERENCES)
+        term = count.term(course_of(each, count), rules.FIXED_INCOME_PAID_BY)
+        charges.charge(each, Reason.DIFFERENCE, each.late, each.affected, amount, workings, term)
+        charges.end_if_collected(each)

@@ -1,0 +1,242 @@
+"""Each delay with its next deadline and its cost so far, and the charges."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import django_filters
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from dcv import money
+from dcv.fields import Amount, Choice, Code, Count, Date, Flag, Moment, Money, Number, Status, Text
+from dcv.phrases import Phrase
+from dcv.portal.filters import by_number
+from dcv.portal.listing import Column, Offer, register
+from dcv.subjects import Subject
+from markets.crcc.delays import actions, equities, fixed_income, steps, work
+from markets.crcc.delays.models import Charge, ChargeStatus, Delay, DelayStatus, Late, Reason
+from markets.crcc.sight import READERS, MemberFilters, name_of, of_member, sees_all
+from markets.crcc.timetable.hours import Timetable
+from markets.portal import Excerpt, Note, Story
+from settlement.day import state
+
+
+class DelayFilters(MemberFilters):
+    by_link = ("cleared", "obligation")
+    parties = ("late", "affected")
+    under_way = django_filters.BooleanFilter("ended_on", "isnull", label=_("Under way"))
+    kind = django_filters.ChoiceFilter(label=_("Kind"), choices=Late.choices)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=DelayStatus.choices)
+    cleared = by_number("clearing_id", _("Cleared operation"))
+    obligation = by_number("obligation_id", _("Obligation"))
+
+
+@register
+class Delays(Story):
+    name = "delays"
+    title = _("Delays")
+    singular = _("Delay")
+    icon = "hourglass"
+    who = READERS
+    model = Delay
+    filters = DelayFilters
+    live = True
+    empty = _("Nothing has been late. A delivery or payment that misses its window opens a delay here.")
+    template = "markets/delay.html"
+    basis = _(
+        "CRCC art. 3.7.1.1, 4.6.1 and 4.7.1.1. Each product has its own days to deliver, before a buy-in or "
+        "differences."
+    )
+    tiles = ("quantity", "day", "cost")
+    untold = ("kind", "next_step", "next_deadline", "lacks_cash")
+    columns = (
+        Column("number", Number(_("No.")), "id", sort="id"),
+        Column("kind", Choice(_("Kind"), Late), wrap=True),
+        Column("late", Text(_("Late member"))),
+        Column("affected", Text(_("Other party")), page=False),
+        Column("lacks_cash", Flag(_("It is the cash that lacks")), page=False),
+        Column("asset", Code(_("Asset"))),
+        Column("quantity", Amount(_("Not delivered")), page=False),
+        Column("due_on", Date(_("Was due on")), sort="due_on", page=False),
+        Column("day", Count(_("Business days late"))),
+        Column("next_deadline", Moment(_("Next deadline")), "step.at", wrap=True, note="step.title"),
+        Column("next_step", Text(_("What comes next")), lambda row: row.step and str(row.step.title), page=False),
+        Column("cost", Money(_("Cost so far")), "so_far"),
+        Column("cleared", Number(_("Cleared operation")), "clearing_id", page=False),
+        Column("obligation", Number(_("Obligation")), "obligation_id", page=False),
+        Column("order", Number(_("Latest order")), "order_id", page=False),
+        Column("ended_on", Date(_("Ended on")), page=False),
+        Column("status", Status(_("Status"), DelayStatus), sort="status"),
+    )
+
+    def rows(self) -> QuerySet[Delay]:
+        return actions.visible(self.actor).select_related("order__security", "order__operation")
+
+    @staticmethod
+    def key_for(subject: Subject) -> str:
+        return str(Delay.latest_of(subject) or "")
+
+    def badge(self) -> int:
+        return Delay.objects.filter(of_member(self.actor, "late", "affected"), ended_on=None).count()
+
+    def prepare(self, rows: Sequence[Any]) -> None:
+        hours, costs = Timetable(), defaultdict[int | None, Decimal](Decimal)
+        for charge in Charge.objects.filter(delay__in=rows).select_related("delay"):
+            late = charge.delay and charge.delay.late_id
+            costs[charge.delay_id] += charge.amount * (1 if charge.debtor_id == late else -(charge.creditor_id == late))
+        for row in rows:
+            row.count, row.steps, row.so_far = steps.Count(row, hours), work.steps_of(row, hours), costs[row.pk]
+            row.step = next(iter(row.steps), None)
+            row.day = hours.today.calendar.between(row.due_on, row.ended_on or hours.today.date)
+
+    def get_late(self, row: Delay) -> str:
+        return name_of(row.late, self.actor)
+
+    def get_affected(self, row: Delay) -> str:
+        return name_of(row.affected, self.actor)
+
+    def get_asset(self, row: Delay) -> str:
+        return (
+            "COP"
+            if row.lacks_cash
+            else str(row.obligation.share if row.obligation else row.order and row.order.security)
+        )
+
+    def get_quantity(self, row: Delay) -> Decimal | None:
+        if row.ended_on:
+            return None
+        if row.obligation:
+            return row.obligation.amount if row.lacks_cash else Decimal(row.obligation.undelivered)
+        return None if row.order is None else row.order.amount if row.lacks_cash else row.order.nominal
+
+    def caption(self, row: Delay) -> str:
+        return f"{row.get_kind_display()} · {self.get_asset(row)}"
+
+    def heading(self, row: Delay) -> str:
+        return f"{super().heading(row)} · {self.caption(row)}"
+
+    def subjects(self, row: Delay) -> dict[str, Subject]:
+        found = {"cleared": row.clearing, "obligation": row.obligation, "order": row.order}
+        return {key: item.as_subject for key, item in found.items() if item}
+
+    def notes(self, row: Any) -> list[Note]:
+        notes = []
+        if row.status == DelayStatus.OPEN and actions.course_of(row, row.count):
+            owed = (equities if row.obligation_id else fixed_income).difference_of(row)
+            text = gettext("By differences at today's price, the late member would owe %(amount)s.")
+            notes.append(Note(text % {"amount": money.pesos(owed)}, "waiting"))
+        if row.is_internal:
+            notes.append(Note(gettext("Both third parties are this member's, so it passes the sums on itself.")))
+        return notes
+
+    def excerpts(self, row: Delay) -> list[Excerpt]:
+        orders = [Excerpt("orders", _("Its orders"), operation=row.clearing.operation_id)] if row.clearing else []
+        return [Excerpt("charges", _("Charges"), delay=row.pk), *orders]
+
+    def offers(self, row: Any) -> list[Offer]:
+        me, is_open, is_buying = self.actor.entity_id, row.status == DelayStatus.OPEN, row.status == DelayStatus.BUYING
+        possible = {
+            "retry": is_open and me == row.late_id and row.order and not row.order.is_open and row.count.today,
+            "buy_in": is_open and actions.may_buy_in(row, row.count),
+            "complete_purchase": is_buying and row.obligation_id,
+            "settle_differences": (is_open or is_buying) and actions.may_go_to_differences(row, row.count),
+            "choose": row.status == DelayStatus.OPTION and me == row.affected_id,
+            "hand_over": row.status == DelayStatus.TAKING,
+            "sell": row.status == DelayStatus.SELLING,
+        }
+        found = [Offer(f"delay.{verb}", {"delay": row.pk}) for verb, is_possible in possible.items() if is_possible]
+        return found + (
+            [Offer("obligation.record", {"trade": row.obligation.trade})] if is_open and row.obligation else []
+        )
+
+
+class ChargeFilters(MemberFilters):
+    by_link = ("delay",)
+    parties = ("debtor", "creditor")
+    pending = django_filters.BooleanFilter(label=_("Something is still owed"), method="by_pending")
+    reason = django_filters.ChoiceFilter(label=_("Reason"), choices=Reason.choices)
+    delay = by_number("delay_id", _("Delay"))
+
+    def by_pending(self, rows: QuerySet[Charge], name: str, value: bool) -> QuerySet[Charge]:
+        return rows.filter(Q(status=ChargeStatus.PAID, _negated=value))
+
+
+@register
+class Charges(Story):
+    name = "charges"
+    title = _("Charges")
+    singular = _("Charge")
+    icon = "receipt-2"
+    who = READERS
+    model = Charge
+    filters = ChargeFilters
+    empty = _("There is none. Penalties, buy-ins and differences are charged here.")
+    basis = _(
+        "CRCC art. 3.7.1.1 and 4.6.1.6. The house debits it and passes it on. A member that does not pay in time is "
+        "in default."
+    )
+    tiles = ("amount", "outstanding", "from_collateral")
+    untold = ("reason", "workings")
+    columns = (
+        Column("number", Number(_("No.")), "id", sort="id"),
+        Column("delay", Number(_("Delay")), "delay_id"),
+        Column("reason", Choice(_("Reason"), Reason), wrap=True),
+        Column("debtor", Text(_("Owed by"))),
+        Column("creditor", Text(_("Owed to"))),
+        Column("amount", Money(_("Amount")), sort="amount"),
+        Column("outstanding", Money(_("Still owed")), page=False),
+        Column("from_collateral", Money(_("Taken from collateral")), page=False),
+        Column(
+            "workings", Text(_("How it was worked out")), lambda row: str(Phrase.from_json(row.workings)), page=False
+        ),
+        Column("arose_on", Date(_("Occurred on")), sort="arose_on", page=False),
+        Column("due", Moment(_("Due by")), "deadline", wrap=True),
+        Column("status", Status(_("Status"), ChargeStatus), sort="status"),
+    )
+
+    def rows(self) -> QuerySet[Charge]:
+        return Charge.objects.filter(of_member(self.actor, "debtor", "creditor")).select_related("debtor", "creditor")
+
+    def prepare(self, rows: Sequence[Any]) -> None:
+        calendar = state.calendar()
+        for row in rows:
+            row.deadline = row.due(calendar)
+
+    def is_debtors(self, row: Charge) -> bool:
+        return sees_all(self.actor) or row.debtor_id == self.actor.entity_id
+
+    def get_debtor(self, row: Charge) -> str:
+        return name_of(row.debtor, self.actor)
+
+    def get_creditor(self, row: Charge) -> str:
+        return name_of(row.creditor, self.actor)
+
+    def get_outstanding(self, row: Charge) -> Decimal:
+        """A creditor's debtor is the house."""
+        return row.outstanding if self.is_debtors(row) else row.amount * (not row.is_passed_on)
+
+    def get_from_collateral(self, row: Charge) -> Decimal | None:
+        return row.from_collateral if row.is_enforced and self.is_debtors(row) else None
+
+    def get_status(self, row: Charge) -> str:
+        return ChargeStatus.PAID if row.is_passed_on and not self.is_debtors(row) else row.status
+
+    def caption(self, row: Charge) -> str:
+        return f"{row.get_reason_display()} · {money.pesos(row.amount)}"
+
+    def heading(self, row: Charge) -> str:
+        return f"{super().heading(row)} · {row.get_reason_display()}"
+
+    def subjects(self, row: Charge) -> dict[str, Subject]:
+        return {"delay": Subject(Delay.resource, str(row.delay_id))}
+
+    def notes(self, row: Charge) -> list[Note]:
+        short = Note(gettext("The house passes it on as soon as its own cash account covers it."), "waiting")
+        return [Note(Phrase.from_json(row.workings)), *[short] * (row.status == ChargeStatus.TO_PASS_ON)]
+
+    def offers(self, row: Charge) -> list[Offer]:
+        is_ours = row.debtor_id == self.actor.entity_id and row.outstanding
+        return [Offer("charge.pay", {"charge": row.pk, "amount": row.outstanding})] if is_ours else []
