@@ -86,9 +86,7 @@ def parser() -> argparse.ArgumentParser:
 
     command = commands.add_parser("import", help="print how a spreadsheet would be read")
     command.add_argument("--check", action="store_true", required=True, help="files are applied only in the portal")
-    command.add_argument(
-        "kind", metavar="KIND", help="transfers, accounts, positions, prices, indices or reconciliation"
-    )
+    command.add_argument("kind", metavar="KIND", help="such as transfers or accounts; docs/spreadsheets.md lists them")
     command.add_argument("file", type=Path, metavar="FILE")
     command.set_defaults(run=check_import)
 

@@ -4,7 +4,7 @@ from django.views.i18n import set_language
 
 from dcv.api.routes import api
 from dcv.attachments.pages import download
-from dcv.portal import acting, home, lists
+from dcv.portal import acting, home, lists, search
 from dcv.portal.listing import LISTINGS
 
 handler404 = "dcv.portal.errors.not_found"
@@ -13,6 +13,7 @@ handler500 = "dcv.portal.errors.server_error"
 urlpatterns: list[URLPattern | URLResolver] = [
     path("", home.home, name="home"),
     path("status/", home.status, name="status"),
+    path("search/", search.search, name="search"),
     path("language/", set_language, name="language"),
     path("actions/<str:name>/", acting.enter, name="action"),
     path("actions/<str:name>/preview/", acting.preview, name="preview"),

@@ -23,7 +23,7 @@ from depositors.notices.sending import supervisors
 from settlement.day import state
 from settlement.ledger.models import PostingKind
 from settlement.ledger.moves import Move, Slot
-from settlement.money_market.models import Claim, DebtStatus
+from settlement.money_market.models import Claim, DebtStatus, Operation
 from settlement.orders.models import Leg, Order, OrderStatus
 from settlement.prices.valuation import Valuer
 from settlement.runs import progress
@@ -55,6 +55,12 @@ def begin_after_failures() -> None:
     returns = failed.filter(leg=Leg.RETURN)
     for order in margined.filter(operation__return_order__in=returns).order_by("id"):
         begin(order, returns.get(operation=order.operation_id or 0).defaulters)
+
+
+def begin_after_declaration(operation: Operation) -> None:
+    """No order failed, so whoever owes the difference answers with its margin."""
+    for order in exposures.margined().filter(operation=operation, status=OrderStatus.SETTLED):
+        begin(order, (order.deliverer_id, order.receiver_id))
 
 
 def _cost(execution: Execution) -> Decimal | None:

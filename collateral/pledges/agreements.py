@@ -122,6 +122,7 @@ class Substitute(Agreement):
         if self.incoming == self.lot.security:
             raise Refusal("invalid", "The two issues of an exchange must differ.", at="new_security")
         controls.require_lot(self.incoming, self.new_nominal, at="new_nominal")
+        Desk([]).require_nominal(self.incoming, self.new_nominal, at="new_nominal")
         if self.nominal > (free := self.lot.nominal - life.embargoed(self.lot)):
             raise Refusal("under_measure", "A measure holds all but {nominal} of it.", at="nominal", nominal=free)
         if self.is_party(self.pledge.grantor_id):

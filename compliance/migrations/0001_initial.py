@@ -11,7 +11,7 @@ class Migration(InitialMigration):
 
     dependencies = [
         ("collateral", "0001_initial"),
-        ("dcv", "0002_initial"),
+        ("dcv", "0001_initial"),
         ("depositors", "0001_initial"),
         ("settlement", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),

@@ -11,7 +11,7 @@ CALL dcv_always('crisis_{0}');
 
 
 class Migration(migrations.Migration):
-    dependencies = [("crisis", "0001_initial"), ("dcv", "0003_guards")]
+    dependencies = [("crisis", "0001_initial"), ("dcv", "0002_guards")]
     operations = [
         migrations.RunSQL([FORWARD.format(table)], f"DROP TRIGGER append_only ON crisis_{table}") for table in TABLES
     ]

@@ -81,13 +81,14 @@ def _announce(plan: Plan, today: date) -> None:
         ended_at__gte=suspension.started_at,
         leg__in=["", Leg.FIRST],
         must_be_replaced=False,
+        accepted_at__isnull=False,
     )
     text = Phrase(
         "Service has resumed, on {date}. What fell due since {since} settles today, at the agreed amounts. Orders "
-        "annulled: {count}.",
+        "annulled: {numbers}.",
         date=today,
         since=suspension.starts_on,
-        count=annulled.count(),
+        numbers=", ".join(map(str, annulled.order_by("id"))) or "0",
     )
     writing.record(EntryKind.CRISIS, text, crises[-1], by=None, tell=Told.EVERYONE, scenario=crises[-1].cause)
     for alert in {crisis.alert for crisis in crises if crisis.alert and not crisis.alert.ended_at}:

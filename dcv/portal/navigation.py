@@ -9,11 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from dcv import clock, hooks
-from dcv.access import Actor
+from dcv.access import Actor, Kind, Role
 from dcv.portal.listing import LISTINGS
 
 SECTIONS = {
-    "work": _("Work"),
     "trading": _("Trading"),
     "sen": _("SEN's agents and rules"),
     "settlement": _("Settlement"),
@@ -34,16 +33,27 @@ SECTIONS = {
 
 
 def menu(actor: Actor) -> list[dict[str, Any]]:
+    """The user's own work, and then the sections of all else that they may read. No list is in it twice."""
+    desks = (settings.DESKS.get(key) for key in _likenesses(actor))
+    desk = next(filter(None, desks), settings.PLAIN_DESK)
+    others = {key: [name for name in names if name not in desk] for key, names in settings.NAVIGATION.items()}
+    *first, notices = others["work"]
     sections = [
         {
             "key": key,
             "names": names,
-            "title": SECTIONS[key],
+            "title": SECTIONS.get(key),
             "listings": [LISTINGS[name](actor) for name in names if actor in LISTINGS[name].who],
         }
-        for key, names in settings.NAVIGATION.items()
+        for key, names in (others | {"work": [*first, *desk, notices]}).items()
     ]
     return [section for section in sections if section["listings"]]
+
+
+def _likenesses(actor: Actor) -> list[str]:
+    """A supervisor's auditor watches the market, and any other their own entity."""
+    is_watching = actor.kind == Kind.SUPERVISOR and actor.role == Role.AUDITOR
+    return [actor.kind] if is_watching else [actor.role, actor.capacity, actor.kind]
 
 
 def frame(request: HttpRequest) -> dict[str, Any]:

@@ -98,9 +98,12 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey) && event.target.matches("[data-submits]")) {
     event.target.form.requestSubmit();
   }
-  const search = document.querySelector("[type=search]");
-  if (event.key === "/" && search && !event.target.matches("input, select, textarea")) {
+  // The slash goes to a list's own search, if the page has one.
+  const isSlash = event.key === "/" && !event.target.matches("input, select, textarea");
+  const search = (isSlash && document.querySelector("[type=search]")) || document.getElementById("finder");
+  if (search && (isSlash || (event.key === "k" && (event.ctrlKey || event.metaKey)))) {
     event.preventDefault();
+    search.select();
     search.focus();
   }
 });

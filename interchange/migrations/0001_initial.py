@@ -11,7 +11,7 @@ class Migration(InitialMigration):
     initial = True
 
     dependencies = [
-        ("dcv", "0002_initial"),
+        ("dcv", "0001_initial"),
         ("depositors", "0001_initial"),
         ("settlement", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),

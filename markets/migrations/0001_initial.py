@@ -448,13 +448,13 @@ class Migration(InitialMigration):
                     "status",
                     models.CharField(
                         choices=[
-                            ("pending", "Requested"),
-                            ("agreed", "Granted"),
-                            ("rejected", "Refused"),
+                            ("requested", "Requested"),
+                            ("granted", "Granted"),
+                            ("refused", "Refused"),
                             ("withdrawn", "Withdrawn"),
                             ("lapsed", "Lapsed"),
                         ],
-                        default="pending",
+                        default="requested",
                         verbose_name="Status",
                     ),
                 ),
@@ -531,7 +531,7 @@ class Migration(InitialMigration):
                             ("explanation_requested", "Explanation requested"),
                             ("answered", "Answered"),
                             ("unanswered", "Not answered in time"),
-                            ("enforced", "Consequence applied"),
+                            ("upheld", "Consequence applied"),
                             ("dismissed", "Closed without a consequence"),
                         ],
                         default="explanation_requested",
@@ -721,11 +721,11 @@ class Migration(InitialMigration):
                     models.CharField(
                         choices=[
                             ("pending", "To settle"),
-                            ("overdue", "Late"),
+                            ("late", "Late"),
                             ("settled", "Settled"),
                             ("closed_out", "Settled by differences"),
                             ("defaulted", "In default"),
-                            ("cancelled", "Cancelled"),
+                            ("annulled", "Cancelled"),
                         ],
                         default="pending",
                         verbose_name="Status",
@@ -793,9 +793,9 @@ class Migration(InitialMigration):
                     "status",
                     models.CharField(
                         choices=[
-                            ("overdue", "Awaiting delivery or payment"),
+                            ("late", "Awaiting delivery or payment"),
                             ("buying", "Being bought in"),
-                            ("owed", "The difference is due"),
+                            ("difference_due", "The difference is due"),
                             ("awaiting_decision", "The other party may take the assets"),
                             ("taking", "The assets are to be handed over"),
                             ("selling", "The assets are to be sold"),
@@ -803,9 +803,9 @@ class Migration(InitialMigration):
                             ("bought_in", "Bought in"),
                             ("closed_out", "Settled by differences"),
                             ("defaulted", "Ended in default"),
-                            ("cancelled", "Its operation ended otherwise"),
+                            ("moot", "Its operation ended otherwise"),
                         ],
-                        default="overdue",
+                        default="late",
                         verbose_name="Status",
                     ),
                 ),
@@ -1317,11 +1317,11 @@ class Migration(InitialMigration):
                         choices=[
                             ("unvalued", "Not valued yet"),
                             ("owed", "To be debited"),
-                            ("proposed", "Force majeure claimed"),
-                            ("overdue", "To be paid directly"),
-                            ("defaulted", "Reported unpaid"),
+                            ("claimed", "Force majeure claimed"),
+                            ("direct", "To be paid directly"),
+                            ("unpaid", "Reported unpaid"),
                             ("paid", "Paid"),
-                            ("dismissed", "Waived for force majeure"),
+                            ("waived", "Waived for force majeure"),
                         ],
                         default="unvalued",
                         verbose_name="Status",
@@ -1421,8 +1421,8 @@ class Migration(InitialMigration):
                     models.CharField(
                         choices=[
                             ("owed", "To be debited"),
-                            ("pending", "To be passed on"),
-                            ("defaulted", "Still owed after a default"),
+                            ("to_pass_on", "To be passed on"),
+                            ("unpaid", "Still owed after a default"),
                             ("paid", "Paid"),
                         ],
                         default="owed",
@@ -1520,7 +1520,7 @@ class Migration(InitialMigration):
         migrations.AddIndex(
             model_name="obligation",
             index=models.Index(
-                condition=models.Q(("status__in", ["pending", "overdue"])), fields=["date"], name="obligation_due"
+                condition=models.Q(("status__in", ["pending", "late"])), fields=["date"], name="obligation_due"
             ),
         ),
         migrations.AddConstraint(

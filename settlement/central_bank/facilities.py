@@ -25,6 +25,7 @@ from settlement.money_market import legs, rules
 from settlement.money_market.events import tell
 from settlement.money_market.models import Operation, OperationKind, OperationStatus
 from settlement.money_market.returns import cancel_open_orders
+from settlement.orders.controls import may_start
 from settlement.orders.intake import Desk, OrderAction, accept, holding_hints
 from settlement.orders.models import Order, OrderKind, OrderStatus
 from settlement.prices.valuation import Valuer
@@ -160,7 +161,7 @@ def convert_intraday() -> None:
         if facility is None or operation.security is None or end >= operation.security.ends:
             continue
         try:
-            hooks.run("BEFORE_NEW_ORDER", operation.seller_account, Desk([]), at="")
+            may_start(operation.seller_account, Desk([]), at="")
             hooks.run("BEFORE_PAYING", operation.seller_cash_id, Desk([]))
         except Refusal:
             continue

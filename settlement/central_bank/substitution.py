@@ -63,6 +63,7 @@ class Substitute(OnOperation):
             raise Refusal("invalid", "The two issues of an exchange must differ.", at="security")
         controls.require_trading(new, at="security")
         controls.require_lot(new, self.nominal, at="nominal")
+        desk.require_nominal(new, self.nominal, at="nominal")
         require_outlasts(new, operation.return_date, at="security")
         controls.measures(self.order, desk, ("nominal", "operation"))
         if self.nominal < (least := self.least(old, new)):

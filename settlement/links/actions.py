@@ -125,7 +125,8 @@ class SendAway(Cross):
 
     def check(self) -> None:
         super().check()
-        hooks.run("BEFORE_DELIVERY", self.move, Desk([]), at="nominal")
+        (desk := Desk([])).require_nominal(self.security, self.nominal, at="nominal")
+        hooks.run("BEFORE_DELIVERY", self.move, desk, at="nominal")
         effects.require_cover([self.move], at="nominal")
 
     def run(self) -> Done:

@@ -176,5 +176,5 @@ DROP TRIGGER terms_are_final ON settlement_order;
 
 
 class Migration(migrations.Migration):
-    dependencies = [("settlement", "0001_initial"), ("dcv", "0003_guards")]
+    dependencies = [("settlement", "0001_initial"), ("dcv", "0002_guards")]
     operations = [migrations.RunSQL([QUEUE, LEDGER, ORDERS], [BACKWARD])]

@@ -62,19 +62,13 @@ def require_outlasts(security: Security, return_date: date, *, at: str) -> None:
 
 
 def backing(order: Order, desk: "Desk", sides: tuple[str, str]) -> None:
-    """Art. 24.iii: what backs a loan is worth at least what is lent. Without prices there is nothing to compare."""
+    """Art. 24.iii: what backs a loan is worth at least what is lent."""
     operation = _starting(order)
-    if operation is None or operation.kind not in LOANS or operation.security is None or operation.interposed:
+    if operation is None or operation.kind not in LOANS or operation.security is None or operation.cleared:
         return
-    try:
-        lent = desk.valuer.value(operation.security, operation.nominal)
-        given = (
-            desk.valuer.value(operation.collateral, operation.collateral_nominal)
-            if operation.collateral
-            else operation.amount
-        )
-    except Refusal:
-        return
+    lent, given = desk.valuer.value(operation.security, operation.nominal, at="security"), operation.amount
+    if operation.collateral:
+        given = desk.valuer.value(operation.collateral, operation.collateral_nominal, at="collateral")
     if centavos(given) < centavos(lent):
         at = "collateral_nominal" if operation.collateral else "amount"
         raise Refusal(

@@ -54,7 +54,10 @@ def ended(orders: Sequence[Order]) -> None:
 
 
 def amended(order: Order) -> None:
-    if operation := order.operation:
+    if (operation := order.operation) and order.leg == Leg.RETURN:
+        sellers, buyers = (order.payee_id, order.payer_id) if order.deliverer_pays else (order.payer_id, order.payee_id)
+        Operation.objects.filter(pk=operation.pk).update(seller_cash_id=sellers, buyer_cash_id=buyers)
+    elif operation:
         # A loan against securities has no cash in its first leg, so an agent named for its fee stays with its party.
         if order.payee_id or order.deliverer_id != operation.seller_id:
             operation.seller_cash_id = order.payee_id or order.deliverer.cash_holder_id

@@ -6,6 +6,7 @@ from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from dcv import hooks
 from dcv.access import Actor, Kind, makers
 from dcv.actions.base import register
 from dcv.actions.results import Done, Edit, Effect, Fact
@@ -145,6 +146,7 @@ class Resolve(WithAttachment):
         elif self.outcome == Ending.DEFAULT:
             returns.cancel_open_orders([operation], text)
             defaults.close_out([operation], OperationStatus.DEFAULTED, today, Valuer(today))
+            hooks.run("AFTER_DECLARED_DEFAULT", operation)
         else:
             Edit(operation, status=OperationStatus.RETURNED).save()
         return Done(operation.as_subject)

@@ -26,16 +26,12 @@ from settlement.orders import events
 from settlement.orders.changes import OnOrder, may_annul
 from settlement.orders.controls import may_trade
 from settlement.orders.intake import Desk
-from settlement.orders.models import OrderKind
+from settlement.orders.models import Leg, OrderKind
 
 
 class Side(models.TextChoices):
     SELLER = "seller", _("Seller")
     BUYER = "buyer", _("Buyer")
-
-
-# The order's fields for each side: the account, its depositor and its cash account.
-FIELDS = {Side.SELLER: ("from_account", "deliverer", "payee"), Side.BUYER: ("to_account", "receiver", "payer")}
 
 
 @register
@@ -54,19 +50,25 @@ class Amend(OnOrder):
     agent = Code(_("Paying or collecting agent")).optional()
 
     def authorize(self) -> None:
-        order = self.order
-        if order.kind == OrderKind.TRANSFER or not may_annul(
-            order, entity_id=self.actor.entity_id, kind=self.actor.kind
-        ):
+        order, me = self.order, self.actor.entity_id
+        is_ours = (
+            order.sender_id == me if order.leg == Leg.RETURN else may_annul(order, entity_id=me, kind=self.actor.kind)
+        )
+        if order.kind == OrderKind.TRANSFER or not is_ours:
             raise Refusal("forbidden", "Only the system that sent an order may amend it.", at="order")
 
     @cached_property
     def desk(self) -> Desk:
         return Desk([])
 
+    @property
+    def delivers(self) -> bool:
+        """In a return, the seller is still whoever sold at the start."""
+        return (self.side == Side.SELLER) != (self.order.leg == Leg.RETURN)
+
     @cached_property
     def current(self) -> Account:
-        return self.order.from_account if self.side == Side.SELLER else self.order.to_account
+        return self.order.from_account if self.delivers else self.order.to_account
 
     def new_account(self) -> Account:
         """The account named, or else the one that the holder and the depositor point to."""
@@ -99,7 +101,10 @@ class Amend(OnOrder):
     @cached_property
     def changes(self) -> dict[str, Any]:
         order, account = self.order, self.new_account()
-        may_trade(account, self.desk, at="account", cleared=self.desk.is_cleared(order))
+        if order.leg != Leg.RETURN:
+            may_trade(account, self.desk, at="account", cleared=self.desk.is_cleared(order))
+        elif account != self.current:
+            raise Refusal("invalid", "A return goes back where it came from. Only its agents change.", at="account")
         if account != self.current and account.pk in (order.from_account_id, order.to_account_id):
             raise Refusal("invalid", "The two accounts must differ.", at="account")
         if account != self.current and order.security is None:
@@ -113,7 +118,8 @@ class Amend(OnOrder):
                 "An order passes to another depositor only for the same holder, or for a custodian's client.",
                 at="account",
             )
-        account_field, party_field, cash_field = FIELDS[Side(self.side)]
+        account_field, party_field = ("from_account", "deliverer") if self.delivers else ("to_account", "receiver")
+        cash_field = "payer" if self.delivers == order.deliverer_pays else "payee"
         wanted: dict[str, Any] = {account_field: account, party_field: account.entity}
         if self.agent and not order.amount:
             raise Refusal("invalid", "This order moves no cash.", at="agent")

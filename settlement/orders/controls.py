@@ -26,8 +26,9 @@ def parties(order: Order, desk: Desk, sides: Sides) -> None:
 def may_trade(account: Account, desk: Desk, *, at: str, cleared: bool = False) -> None:
     require_present(account.entity, at=at)
     require_open(account, at=at)
-    if not cleared:
-        may_start(account, desk, at=at)
+    if cleared:
+        return
+    may_start(account, desk, at=at)
     if account.mandate_until and account.mandate_until < desk.today.date:
         raise Refusal("mandate_expired", "The mandate for {code} has expired (art. 7).", at=at, code=account.code)
 
@@ -59,10 +60,10 @@ def terms(order: Order, desk: Desk, sides: Sides) -> None:
     for security, nominal, at in lots:
         if security:
             at = at if at == "nominal" or not order.leg else "collateral_nominal"
-            if order.kind != OrderKind.TRANSFER:
+            if order.kind != OrderKind.TRANSFER and (order.interposed or not desk.is_cleared(order)):
                 require_trading(security, at="security")
             require_lot(security, nominal, at=at)
-            desk.require_size(nominal * (desk.valuer.unit(security) or 1), at=at)
+            desk.require_nominal(security, nominal, at=at)
     desk.require_size(order.amount, at="amount")
 
 

@@ -128,6 +128,9 @@ class Desk:
         if pesos > (most := self.parameters.largest_order):
             raise Refusal("above_maximum", "No order may exceed {most}.", at=at, most=most)
 
+    def require_nominal(self, security: Security, nominal: Decimal, *, at: str) -> None:
+        self.require_size(nominal * (self.valuer.unit(security) or 1), at=at)
+
     def require_hours(self, kind: str) -> None:
         """Art. 4.7.iii.e."""
         state.require_open(self.today)

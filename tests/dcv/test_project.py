@@ -8,10 +8,11 @@ from pathlib import Path
 from django.core.management import call_command
 from hatchling.builders.wheel import WheelBuilder
 
-from dcv.actions.base import ACTIONS
-from dcv.portal.listing import LISTINGS
+from tests.command import dcv
+from tests.releases import surface
 
 ROOT = Path(__file__).resolve().parents[2]
+REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 
 
 def script(name):
@@ -56,14 +57,44 @@ def test_the_wheel_has_the_templates_static_files_and_translations(tmp_path):
 
 def first_column(section):
     """The names in the first column of one table of the reference."""
-    text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8").split(f"## {section}\n")[1].split("\n## ")[0]
+    text = REFERENCE.split(f"## {section}\n")[1].split("\n## ")[0]
     return {name for cell in re.findall(r"^\| (`.*?) \|", text, re.M) for name in re.findall(r"`([^`]+)`", cell)}
 
 
-def test_the_reference_lists_every_action_list_and_refusal_code():
-    source = "".join(
-        p.read_text(encoding="utf-8") for app in script("messages").PACKAGES for p in (ROOT / app).rglob("*.py")
+def test_the_reference_lists_every_name():
+    names = surface.names()
+    of_their_own = re.compile(
+        rf"(/api/v1)?/({'|'.join(names['lists'])}|actions/[a-z_]+\.[a-z_]+)(/|$)(batch|{{key}}/?)?$"
     )
-    assert first_column("Actions") == set(ACTIONS)
-    assert first_column("Lists") == set(LISTINGS)
-    assert first_column("Refusal codes") == set(re.findall(r'(?:Refusal|_json)\(\s*"(\w+)",', source))
+    commands = re.findall(r"^\| `dcv (\w+)[^|]*\|([^|]*)\|", REFERENCE, re.M)
+    flags = {f"{name} {flag}" for name, cell in commands for flag in re.findall(r"--[\w-]+", cell)}
+    assert first_column("Actions") == set(names["actions"])
+    assert first_column("Lists") == set(names["lists"])
+    assert first_column("Routes") == {route for route in names["routes"] if not of_their_own.match(route)}
+    assert {name for name, _ in commands} | flags == set(names["commands"])
+    assert first_column("Settings") == set(names["settings"])
+    assert first_column("Refusal codes") == set(names["refusals"])
+
+
+def test_the_manuals_links_screens_and_tests_exist():
+    routes = surface.names()["routes"]
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        text = page.read_text(encoding="utf-8")
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            linked = page.parent / target if target else page
+            assert linked.exists(), (page.name, target)
+            titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M) if anchor else ()
+            assert not anchor or anchor in [
+                re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in titles
+            ], (page.name, anchor)
+        for path in re.findall(r"`((?:tests|scripts)/[\w./-]+)`", text):
+            assert (ROOT / path).exists(), (page.name, path)
+    screens = re.findall(r"`(/[\w/-]*/)`", (ROOT / "docs" / "rulebooks.md").read_text(encoding="utf-8"))
+    assert screens and set(screens) <= set(routes)
+
+
+def test_djangos_deployment_checks_are_clean(tmp_path):
+    run = dcv(
+        "manage", "check", "--deploy", "--fail-level=WARNING", DCV_HOME=str(tmp_path), DCV_URL="https://dcv.example"
+    )
+    assert run.returncode == 0, run.stderr

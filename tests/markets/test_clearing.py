@@ -166,7 +166,7 @@ def test_days_lost_to_a_crisis_are_no_days_of_a_delay(house):
     emergency.lose_days_until(house, date(2026, 3, 10))
     house.catch_up()
     row = LISTINGS["delays"](house.actor("GAMA.maker")).find(str(delay.pk))
-    assert (row.status, row.day, status_of(row.order)) == ("overdue", 1, "accepted")
+    assert (row.status, row.day, status_of(row.order)) == ("late", 1, "accepted")
 
 
 def test_a_member_leaves_only_when_it_has_nothing_there(house):

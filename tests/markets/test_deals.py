@@ -109,7 +109,7 @@ def test_without_the_funds_the_parties_learn_of_each_other_and_an_unpaid_sum_ope
     sen.advance(TOMORROW)
     assert not any("BETA" in text for text in notices_of("ALFA"))
     margin.at(sen, 14)
-    assert (status(row), "BETA pays it to ALFA today" in notices_of("ALFA")[-1]) == ("overdue", True)
+    assert (status(row), "BETA pays it to ALFA today" in notices_of("ALFA")[-1]) == ("direct", True)
     assert sen.refusal("BETA", "compensation.pay", compensation=row.pk, amount=row.amount) == "insufficient_balance"
     assert sen.refusal("ALFA", "compensation.report", compensation=row.pk, paid=False) == "too_early"
     sen.advance(WEDNESDAY)
@@ -122,7 +122,7 @@ def test_without_the_funds_the_parties_learn_of_each_other_and_an_unpaid_sum_ope
     assert (status(row), sen.cash("ALFA")) == ("paid", row.amount)
 
 
-@pytest.mark.parametrize(("excused", "end"), [(True, "dismissed"), (False, "paid")])
+@pytest.mark.parametrize(("excused", "end"), [(True, "waived"), (False, "paid")])
 def test_force_majeure_claimed_by_ten_holds_the_debit_until_it_is_decided(sen, excused, end):
     row, other = late(sen), late(sen)
     sen.advance(TOMORROW)
@@ -133,7 +133,7 @@ def test_force_majeure_claimed_by_ten_holds_the_debit_until_it_is_decided(sen, e
     margin.at(sen, 10)
     assert sen.refusal("BETA", "compensation.claim", compensation=other.pk, facts="Tarde") == "too_late"
     margin.at(sen, 15)
-    assert (status(row), status(other)) == ("proposed", "paid")
+    assert (status(row), status(other)) == ("claimed", "paid")
     sen.must("SEN", "compensation.decide", compensation=row.pk, excused=excused, grounds="Visto")
     assert status(row) == end
 

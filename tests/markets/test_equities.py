@@ -76,7 +76,7 @@ def test_a_repos_first_leg_defaults_at_eight(house):
     row = obligation(house, **REPO)
     house.must("CRCC", "obligation.record", trade=row.trade, paid=True)
     at(house, 19, 59)
-    assert Delay.objects.get().status == "overdue"
+    assert Delay.objects.get().status == "late"
     at(house, 20)
     assert (Delay.objects.get().status, {each.status for each in Obligation.objects.all()}) == (
         "defaulted",
@@ -109,7 +109,7 @@ def test_without_a_choice_the_house_sells_and_pays_in_full(house):
     house.advance(date(2026, 3, 9))
     assert house.refusal("BETA", "delay.choose", delay=delay.pk, takes=True, representative="R") == "not_pending"
     house.must("CRCC", "delay.sell", delay=delay.pk, amount=M)
-    assert charges() == [("CRCC", "BETA", 1_105_500, "paid"), ("GAMA", "CRCC", 105_500, "defaulted")]
+    assert charges() == [("CRCC", "BETA", 1_105_500, "paid"), ("GAMA", "CRCC", 105_500, "unpaid")]
 
 
 def test_whoever_awaits_the_shares_from_a_late_loan_is_not_late(house):

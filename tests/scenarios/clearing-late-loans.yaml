@@ -26,7 +26,7 @@ steps:
   - {do: trade.submit, by: MEC, seller: DELTA, buyer: OMEGA, security: T30, nominal: 1000000000, amount: 950000000}
   - {do: cash.withdraw, entity: DELTA, amount: 950000000}
   - {do: day.advance, to: 2026-03-03, expect: {status.A.return: accepted}}
-  - {do: day.close, expect: {status.A.return: failed, delay.A.status: overdue, claim.A.amount: 0}}
+  - {do: day.close, expect: {status.A.return: failed, delay.A.status: late, claim.A.amount: 0}}
 
   # The first day: the house asks again, by a new order.
   - {do: day.advance, to: 2026-03-04, expect: {status.A.return: accepted}}
@@ -37,11 +37,11 @@ steps:
   - {do: delay.buy_in, by: CRCC, delay: B, seller: OMEGA, amount: 960000000, refused: too_early}
 
   # The second: it may buy in, and what is left goes to differences.
-  - {do: day.advance, to: 2026-03-05, expect: {status.B.return: failed, delay.B.status: overdue}}
+  - {do: day.advance, to: 2026-03-05, expect: {status.B.return: failed, delay.B.status: late}}
   - {do: delay.buy_in, by: CRCC, delay: B, seller: OMEGA, amount: 960000000,
      expect: {delay.B.status: bought_in, status.B.return: settled, outstanding.T30: 2000000000, cash.BETA: 1002000000, cash.CRCC: 1000000000}}
   - {do: price.publish, security: T30, price: 96}
-  - {do: clock.set, time: "17:00", expect: {delay.G.status: closed_out, cash.GAMA: 1002000000, cash.MHCP: 960000000, delay.D.status: owed, ccp.DELTA.owed: 960000000}}
+  - {do: clock.set, time: "17:00", expect: {delay.G.status: closed_out, cash.GAMA: 1002000000, cash.MHCP: 960000000, delay.D.status: difference_due, ccp.DELTA.owed: 960000000}}
   - {do: clock.set, time: "18:59", expect: {ccp.DELTA.status: active}}
   - {do: clock.set, time: "19:00", expect: {delay.D.status: defaulted, ccp.DELTA.status: defaulted, ccp.DELTA.posted: 28000000, ccp.DELTA.owed: 0, cash.MHCP: 1920000000, cash.CRCC: 1000000000}}
   - {do: ccp.borrow, by: DELTA, security: T30, nominal: 1000000, refused: member_suspended}

@@ -34,7 +34,7 @@ steps:
   - {do: trade.submit, by: MEC, seller: GAMA, buyer: OTRO, security: T30, nominal: 1000000000, amount: 1000000000}
   - {do: cash.withdraw, entity: DELTA, amount: 1000000000}
 
-  - {do: day.advance, to: 2026-03-06, expect: {delay.A.status: overdue, status.A.return: accepted, delay.D.status: overdue}}
+  - {do: day.advance, to: 2026-03-06, expect: {delay.A.status: late, status.A.return: accepted, delay.D.status: late}}
   - {do: trade.submit, by: MEC, seller: OTRO, buyer: ALFA, security: T30, nominal: 1000000000, amount: 1000000000,
      expect: {status.A.return: settled, delay.A.status: settled, cash.ALFA: 1060300000}}
 
@@ -46,7 +46,7 @@ steps:
   - {do: price.publish, security: T30, price: 102}
   - {do: price.publish, security: T34, price: 95}
   # Each keeps what it has: 1,020 against 1,000.3 million, and 1,000.3 against 950.
-  - {do: clock.set, time: "17:00", expect: {delay.G.status: closed_out, cash.GAMA: 1040300000, delay.D.status: owed, ccp.DELTA.owed: 50300000}}
+  - {do: clock.set, time: "17:00", expect: {delay.G.status: closed_out, cash.GAMA: 1040300000, delay.D.status: difference_due, ccp.DELTA.owed: 50300000}}
   # The house pays in full what the collateral does not cover.
   - {do: clock.set, time: "19:00", expect: {delay.D.status: defaulted, ccp.DELTA.posted: 0, ccp.DELTA.owed: 10300000, cash.CRCC: 1989700000, cash.OMEGA: 1909400000}}
   - {do: ccp.set_status, by: CRCC, entity: DELTA, status: active, reason: Pagó, refused: in_use}

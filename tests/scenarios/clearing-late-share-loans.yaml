@@ -16,7 +16,7 @@ steps:
   - {do: obligation.submit, by: CRCC, id: B, trade: B, product: loan, deliverer: BETA, receiver: OMEGA, share: FICT, quantity: 100000, date: 2026-03-02}
   - {do: obligation.submit, by: CRCC, id: G, trade: G, product: loan, deliverer: GAMA, receiver: OMEGA, share: FICT, quantity: 100000, date: 2026-03-02}
   - {do: obligation.submit, by: CRCC, id: D, trade: D, product: loan, deliverer: DELTA, receiver: OMEGA, share: FICT, quantity: 100000, date: 2026-03-02}
-  - {do: day.advance, to: 2026-03-03, expect: {delay.A.status: overdue, cash.ALFA: 199950000, ccp.DELTA.owed: 50000}}
+  - {do: day.advance, to: 2026-03-03, expect: {delay.A.status: late, cash.ALFA: 199950000, ccp.DELTA.owed: 50000}}
   - {do: obligation.record, by: CRCC, trade: A, quantity: 50000, refused: invalid}
   - {do: obligation.record, by: CRCC, trade: A, quantity: 100000, expect: {delay.A.status: settled}}
   # One that does not pay its penalty is in default, and its collateral pays for the shares.

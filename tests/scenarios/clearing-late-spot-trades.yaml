@@ -24,10 +24,10 @@ steps:
   - {do: obligation.record, by: CRCC, trade: D, paid: true}
   - {do: obligation.record, by: CRCC, trade: E, quantity: 100000}
   - {do: obligation.record, by: CRCC, trade: D, quantity: 60000, refused: outside_hours}
-  - {do: clock.set, time: "16:15", expect: {delay.E.status: overdue, status.A: pending}}
+  - {do: clock.set, time: "16:15", expect: {delay.E.status: late, status.A: pending}}
   - {do: obligation.record, by: CRCC, trade: D, quantity: 60000}
   # 100 million x 36% / 360, since the usury rate is the lower; and for 40 million.
-  - {do: clock.set, time: "17:00", expect: {delay.A.status: overdue, ccp.ALFA.owed: 100000, ccp.DELTA.owed: 40000, cash.OMEGA: 0}}
+  - {do: clock.set, time: "17:00", expect: {delay.A.status: late, ccp.ALFA.owed: 100000, ccp.DELTA.owed: 40000, cash.OMEGA: 0}}
 
   - {do: day.advance, to: 2026-03-03, expect: {cash.ALFA: 99900000, cash.OMEGA: 340000, cash.CRCC: 0}}
   - {do: obligation.record, by: CRCC, trade: A, quantity: 100000, expect: {delay.A.status: settled, status.A: settled}}
@@ -42,6 +42,6 @@ steps:
   - {do: delay.buy_in, by: CRCC, delay: B, amount: 105000000, expect: {delay.B.status: buying}}
   - {do: obligation.record, by: CRCC, trade: B, quantity: 100000, refused: too_late}
   - {do: delay.complete_purchase, by: CRCC, delay: B, expect: {delay.B.status: bought_in, status.B: settled, cash.BETA: 94500000}}
-  - {do: clock.set, time: "16:20", expect: {delay.G.status: closed_out, status.G: closed_out, cash.GAMA: 91500000, delay.D.status: overdue}}
+  - {do: clock.set, time: "16:20", expect: {delay.G.status: closed_out, status.G: closed_out, cash.GAMA: 91500000, delay.D.status: late}}
   # A third party is never bought in. Its 40,000 shares have risen by 80 each.
   - {do: clock.set, time: "17:00", expect: {delay.D.status: closed_out, cash.DELTA: 96600000, ccp.DELTA.owed: 43200}}

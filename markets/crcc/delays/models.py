@@ -32,9 +32,9 @@ class Late(models.TextChoices):
 
 
 class DelayStatus(models.TextChoices):
-    OPEN = "overdue", _("Awaiting delivery or payment")
+    OPEN = "late", _("Awaiting delivery or payment")
     BUYING = "buying", _("Being bought in")
-    DIFFERENCES = "owed", _("The difference is due")
+    DIFFERENCES = "difference_due", _("The difference is due")
     OPTION = "awaiting_decision", _("The other party may take the assets")
     TAKING = "taking", _("The assets are to be handed over")
     SELLING = "selling", _("The assets are to be sold")
@@ -42,7 +42,7 @@ class DelayStatus(models.TextChoices):
     BOUGHT_IN = "bought_in", _("Bought in")
     CLOSED_OUT = "closed_out", _("Settled by differences")
     DEFAULTED = "defaulted", _("Ended in default")
-    MOOT = "cancelled", _("Its operation ended otherwise")
+    MOOT = "moot", _("Its operation ended otherwise")
 
 
 _D = DelayStatus
@@ -124,8 +124,8 @@ class Reason(models.TextChoices):
 
 class ChargeStatus(models.TextChoices):
     OWED = "owed", _("To be debited")
-    TO_PASS_ON = "pending", _("To be passed on")
-    UNPAID = "defaulted", _("Still owed after a default")
+    TO_PASS_ON = "to_pass_on", _("To be passed on")
+    UNPAID = "unpaid", _("Still owed after a default")
     PAID = "paid", pgettext_lazy("charge", "Paid")
 
 

@@ -66,11 +66,11 @@ class ObligationKind(models.TextChoices):
 
 class ObligationStatus(models.TextChoices):
     PENDING = "pending", _("To settle")
-    LATE = "overdue", pgettext_lazy("obligation", "Late")
+    LATE = "late", pgettext_lazy("obligation", "Late")
     SETTLED = "settled", _("Settled")
     CLOSED_OUT = "closed_out", _("Settled by differences")
     DEFAULTED = "defaulted", _("In default")
-    ANNULLED = "cancelled", _("Cancelled")
+    ANNULLED = "annulled", _("Cancelled")
 
 
 UNSETTLED = (ObligationStatus.PENDING, ObligationStatus.LATE)
@@ -109,7 +109,7 @@ class Obligation(Listed):
                 condition=Q(undelivered__gte=0, undelivered__lte=F("quantity")), name="obligation_delivered_once"
             ),
         ]
-        indexes = [models.Index(fields=["date"], condition=Q(status__in=["pending", "overdue"]), name="obligation_due")]
+        indexes = [models.Index(fields=["date"], condition=Q(status__in=["pending", "late"]), name="obligation_due")]
 
     def __str__(self) -> str:
         return str(self.pk)

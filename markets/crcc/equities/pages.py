@@ -132,8 +132,8 @@ class Obligations(Story):
 
 
 class Eligibility(models.TextChoices):
-    ELIGIBLE = "active", _("Eligible for repos")
-    VETOED = "held", _("The house keeps it out")
+    ELIGIBLE = "eligible", _("Eligible for repos")
+    VETOED = "vetoed", _("The house keeps it out")
     FAILS = "ineligible", _("Not eligible for repos")
 
 

@@ -78,9 +78,9 @@ class Window(models.Model):
 
 
 class ExtensionStatus(models.TextChoices):
-    REQUESTED = "pending", _("Requested")
-    GRANTED = "agreed", pgettext_lazy("extension", "Granted")
-    REFUSED = "rejected", pgettext_lazy("extension", "Refused")
+    REQUESTED = "requested", _("Requested")
+    GRANTED = "granted", pgettext_lazy("extension", "Granted")
+    REFUSED = "refused", pgettext_lazy("extension", "Refused")
     WITHDRAWN = "withdrawn", pgettext_lazy("extension", "Withdrawn")
     LAPSED = "lapsed", _("Lapsed")
 

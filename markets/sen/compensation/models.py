@@ -25,11 +25,11 @@ class Cause(models.TextChoices):
 class CompensationStatus(models.TextChoices):
     UNVALUED = "unvalued", _("Not valued yet")
     OWED = "owed", _("To be debited")
-    CLAIMED = "proposed", _("Force majeure claimed")
-    DIRECT = "overdue", _("To be paid directly")
-    UNPAID = "defaulted", _("Reported unpaid")
+    CLAIMED = "claimed", _("Force majeure claimed")
+    DIRECT = "direct", _("To be paid directly")
+    UNPAID = "unpaid", _("Reported unpaid")
     PAID = "paid", pgettext_lazy("compensation", "Paid")
-    WAIVED = "dismissed", _("Waived for force majeure")
+    WAIVED = "waived", _("Waived for force majeure")
 
 
 _S = CompensationStatus

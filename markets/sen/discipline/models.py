@@ -47,7 +47,7 @@ class InquiryStatus(models.TextChoices):
     ASKED = "explanation_requested", _("Explanation requested")
     ANSWERED = "answered", _("Answered")
     UNANSWERED = "unanswered", _("Not answered in time")
-    UPHELD = "enforced", _("Consequence applied")
+    UPHELD = "upheld", _("Consequence applied")
     DISMISSED = "dismissed", _("Closed without a consequence")
 
 

@@ -55,7 +55,7 @@ def test_a_member_sees_its_loan_and_cures_its_delay(as_user):
     maker, checker = as_user("GAMA.maker"), as_user("GAMA.checker", at=None)
     maker.locator(".card", has_text="Open delays").locator(".row-link").click()
     expect(maker.locator("main")).to_contain_text(re.compile("Return of a Treasury loan.*It goes to differences", re.S))
-    delay, issue = maker.url, maker.locator("h1").inner_text().split()[-1]
+    delay, issue = maker.url, re.search(r"TFIT\d+", maker.locator("h1").inner_text())[0]
     maker.goto(f"/actions/transfer.deliver/?from=GAMA&to=GAMA/TTV&security={issue}&nominal=2000000000")
     maker.get_by_label("Reason").first.select_option("between_portfolios")
     maker.get_by_role("button", name="Send for confirmation").click()

@@ -56,5 +56,5 @@ CALL dcv_always('dcv_filing');
 
 
 class Migration(migrations.Migration):
-    dependencies = [("dcv", "0002_initial")]
+    dependencies = [("dcv", "0001_initial")]
     operations = [UnaccentExtension(), migrations.RunSQL([FORWARD], "DROP ROUTINE dcv_forbid, dcv_always CASCADE")]

@@ -1,0 +1,63 @@
+"""The menu follows each role's work, and one box finds anything that the user may see."""
+
+import pytest
+from django.conf import settings
+
+from dcv.portal.navigation import menu
+from tests import legal
+from tests.market import text_of
+
+
+def names(section):
+    return [listing.name for listing in section["listings"]]
+
+
+@pytest.mark.parametrize(
+    ("user", "first"),
+    [
+        ("ALFA.maker", ["requests", "orders"]),
+        ("ALFA.checker", ["inbox", "requests", "orders"]),
+        ("ALFA.trader", ["requests", "depth"]),
+        ("ALFA.auditor", ["requests", "audit", "reviews"]),
+        ("ALFA.admin", ["inbox", "requests", "users"]),
+        ("DCV.maker", ["requests", "days"]),
+        ("SFC.auditor", ["requests", "audit", "orders"]),
+        ("CRCC.maker", ["requests", "delays"]),
+    ],
+)
+def test_a_users_own_work_leads_the_menu_and_nothing_is_in_it_twice(market, user, first):
+    sections = menu(market.actor(user))
+    everything = [name for section in sections for name in names(section)]
+    assert (everything[: len(first)], len(everything)) == (first, len(set(everything)))
+
+
+def test_every_desk_is_made_of_the_menus_lists():
+    in_menu = {name for names in settings.NAVIGATION.values() for name in names}
+    assert {name for desk in (*settings.DESKS.values(), settings.PLAIN_DESK) for name in desk} <= in_menu
+
+
+def test_the_search_goes_straight_to_the_only_match(market):
+    order, measure = market.trade(reference="BUSCADA"), legal.embargo(market)
+    browser = market.browser("DCV.maker", "es-co")
+    wanted = {
+        f"orden {order.pk}": f"/orders/{order.pk}/",
+        f"Medida n.º {measure.pk}": f"/measures/{measure.pk}/",
+        "ficticio eva": None,
+        "posiciones": "/positions/",
+    }
+    found = {text: browser.get("/search/", {"q": text}).get("Location") for text in wanted}
+    assert found == wanted
+    for text, path in (
+        ("BUSCADA", f"/orders/{order.pk}/"),
+        ("beta/eva", "/accounts/BETA/EVA/"),
+        ("T34", "/securities/T34/"),
+    ):
+        assert path in text_of(browser.get("/search/", {"q": text}, follow=True))
+
+
+def test_the_search_finds_nothing_of_another_entity_and_takes_any_text(market):
+    order = market.trade(seller="ALFA/ANA", reference="BUSCADA")
+    browser = market.browser("GAMA.maker")
+    for text in ("BUSCADA", f"order {order.pk}", "ALFA/ANA", "<b>(%_\\", "9" * 200, "a\0zz"):
+        page = text_of(browser.get("/search/", {"q": text}))
+        assert ("Nothing that you may see" in page, "<b>(" in page) == (True, False), text
