@@ -24,6 +24,7 @@ DESKS = {
     "depositor": [
         "orders",
         "allegements",
+        "queues",
         "positions",
         "cash",
         "operations",

@@ -109,7 +109,10 @@ AFTER_ORDERS_END = ["settlement.money_market.life.ended"]
 BEFORE_CHANGE_OF_PARTY = ["settlement.money_market.controls.incoming_party"]
 AFTER_AMENDMENT = ["settlement.money_market.life.amended"]
 BEFORE_REVERSAL = ["settlement.money_market.life.is_no_leg", "settlement.links.guards.has_not_come_back"]
-BEFORE_REDEMPTION = ["settlement.money_market.defaults.close_out_redeemed"]
+BEFORE_REDEMPTION = [
+    "markets.crcc.delays.fixed_income.before_redemption",
+    "settlement.money_market.defaults.close_out_redeemed",
+]
 AFTER_ENTITLEMENT = ["settlement.money_market.coupons.record"]
 # Each returns the cash accounts and amounts that are paid instead of the holders.
 BEFORE_PAYMENT = ["settlement.money_market.coupons.divert", "collateral.proceeds.divert"]

@@ -104,9 +104,6 @@ class Pledges(Listing):
             remarks = [gettext("Expired, and not yet released.")] * row.is_expired
             row.remark = " ".join(remarks + [gettext("A change is proposed.")] * bool(row.proposal))
 
-    def badge(self) -> int:
-        return 0 if self.actor.oversees else life.visible(self.actor).filter(needing_attention(self.actor)).count()
-
     def caption(self, row: Any) -> str:
         return f"{row.from_account} → {row.to_account} · {', '.join(lot.security.code for lot in row.shown)}"
 

@@ -24,6 +24,8 @@ def page(request: PortalRequest, name: str) -> HttpResponseBase:
     if request.actor not in LISTINGS[name].who:
         return forbidden(request)
     listing = LISTINGS[name](request.actor)
+    if "enter" in request.GET:
+        return redirect(listing.entrance())
     if "suggest" in request.GET and listing.template:
         rows = Selection(listing, request.GET, most=SUGGESTIONS).rows
         return JsonResponse({"options": [{"key": listing.key_of(r), "caption": listing.caption(r)} for r in rows]})

@@ -1,6 +1,8 @@
 """The frame around every page: the menu, the user and the business day."""
 
-from typing import Any
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -10,7 +12,7 @@ from django.utils.translation import pgettext_lazy
 
 from dcv import clock, hooks
 from dcv.access import Actor, Kind, Role
-from dcv.portal.listing import LISTINGS
+from dcv.portal.listing import LISTINGS, Listing
 
 SECTIONS = {
     "trading": _("Trading"),
@@ -32,22 +34,43 @@ SECTIONS = {
 }
 
 
-def menu(actor: Actor) -> list[dict[str, Any]]:
+class Section(NamedTuple):
+    key: str
+    title: object
+    listings: tuple[type[Listing], ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [listing.name for listing in self.listings]
+
+
+class Menu:
     """The user's own work, and then the sections of all else that they may read. No list is in it twice."""
-    desks = (settings.DESKS.get(key) for key in _likenesses(actor))
-    desk = next(filter(None, desks), settings.PLAIN_DESK)
-    others = {key: [name for name in names if name not in desk] for key, names in settings.NAVIGATION.items()}
-    *first, notices = others["work"]
-    sections = [
-        {
-            "key": key,
-            "names": names,
-            "title": SECTIONS.get(key),
-            "listings": [LISTINGS[name](actor) for name in names if actor in LISTINGS[name].who],
-        }
-        for key, names in (others | {"work": [*first, *desk, notices]}).items()
-    ]
-    return [section for section in sections if section["listings"]]
+
+    def __init__(self, actor: Actor) -> None:
+        self.actor = actor
+        desk = next(filter(None, map(settings.DESKS.get, _likenesses(actor))), settings.PLAIN_DESK)
+        *first, notices = settings.NAVIGATION["work"]
+        self._own = [*first, *desk, notices]
+
+    def _readable(self, names: Iterable[str]) -> tuple[type[Listing], ...]:
+        return tuple(LISTINGS[name] for name in names if self.actor in LISTINGS[name].who)
+
+    @cached_property
+    def desk(self) -> list[Listing]:
+        """Only these show counts, since each takes a query on every page."""
+        return [listing(self.actor) for listing in self._readable(self._own)]
+
+    @cached_property
+    def rest(self) -> list[Section]:
+        others = (
+            (key, [name for name in names if name not in self._own]) for key, names in settings.NAVIGATION.items()
+        )
+        return [Section(key, SECTIONS[key], found) for key, names in others if (found := self._readable(names))]
+
+    @cached_property
+    def names_in_rest(self) -> set[str]:
+        return {name for section in self.rest for name in section.names}
 
 
 def _likenesses(actor: Actor) -> list[str]:
@@ -62,7 +85,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "actor": actor,
         "demo": settings.DEMO,
         "languages": settings.LANGUAGES,
-        "menu": menu(actor) if actor else [],
+        "menu": Menu(actor) if actor else None,
         "today": SimpleLazyObject(lambda: hooks.provide("day")),
         "banner": lambda: hooks.provide("banner", actor),
         "now": clock.now(),

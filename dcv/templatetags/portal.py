@@ -17,6 +17,7 @@ from django.utils.translation import get_language
 
 from dcv import fields, money, phrases
 from dcv.portal.listing import LISTINGS, Column, Listing, url_of
+from dcv.portal.navigation import Section
 from dcv.portal.selection import Line, Selection
 from dcv.subjects import Subject
 
@@ -241,6 +242,34 @@ def menu_items(listings: list[Listing], current: Listing | str) -> SafeString:
     here = {getattr(current, "name", ""): SafeString('aria-current="page"')}
     items = ((x.entrance(), here.get(x.name, ""), icon(x.icon), x.title, _badge(x)) for x in listings)
     return format_html_join("", '<li><a href="{}" {}>{} {} {}</a></li>', items)
+
+
+@register.simple_tag
+def menu_sections(sections: list[Section], current: Listing | str) -> SafeString:
+    here, language = getattr(current, "name", ""), get_language()
+    drawn = (_section(each, here * (here in each.names), language) for each in sections)
+    return SafeString("".join(drawn))
+
+
+@cache
+def _section(section: Section, here: str, language: str) -> SafeString:
+    """It is the same for many users, so a list that has an entrance of its own finds that only when it is opened."""
+    items = (
+        (
+            reverse(each.name) + "?enter" * (each.entrance is not Listing.entrance),
+            SafeString('aria-current="page"' * (each.name == here)),
+            icon(each.icon),
+            each.title,
+        )
+        for each in section.listings
+    )
+    return format_html(
+        '<details data-section="{}" {}><summary class="menu-section">{}</summary><ul>{}</ul></details>',
+        section.key,
+        "open" * bool(here),
+        section.title,
+        format_html_join("", '<li><a href="{}" {}>{} {}</a></li>', items),
+    )
 
 
 @register.simple_tag

@@ -212,11 +212,6 @@ class Proposals(Listing):
         is_known = self.actor.oversees or not row.operation.blind or row.proposer_id == self.actor.entity_id
         return row.proposer.code if is_known else undisclosed()
 
-    def badge(self) -> int:
-        if self.actor.oversees:
-            return 0
-        return self.rows().filter(status=ProposalStatus.OPEN).exclude(proposer_id=self.actor.entity_id).count()
-
     def link(self, row: Proposal) -> str:
         return reverse("operations-detail", args=[row.operation_id])
 

@@ -31,8 +31,8 @@ EXTRA_FIELDS = {
 EXTRAS = tuple(dict.fromkeys(key for keys in EXTRA_FIELDS.values() for key in keys))
 
 
-def blind_field() -> Field[bool | None]:
-    return Flag(_("Blind"), help=_("Neither party is told who the other is.")).optional()
+def blind_field() -> Field[bool]:
+    return Flag(_("Blind"), help=_("Neither party is told who the other is."))
 
 
 class Fee(Money):

@@ -87,7 +87,7 @@ def test_b_1_2_6_an_order_whose_security_matured_is_annulled(market):
     assert (fresh(operation).status, status_of(outright)) == ("cancelled", "cancelled")
     assert Adjustment.objects.filter(rule="matured").count() == 2
     assert sum("B.1.2.6" in notice for notice in notices_of("SFC")) == 2
-    assert "Orders annulled: 2." in notices_of("CUST")[-1]
+    assert f"Orders annulled: {operation.orders.get()}, {outright}." in notices_of("CUST")[-1]
 
 
 @pytest.mark.parametrize("final_date", [WEDNESDAY, THURSDAY])

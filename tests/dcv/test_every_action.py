@@ -157,7 +157,14 @@ def it_can_be_done_in_the_portal(market, name, by, values):
     typed = {field.name: field.value() for field in form if field.value() not in (None, "", False)}
     assert 'class="sentence"' in text_of(browser.post(f"/actions/{name}/preview/", typed))
 
-    assert browser.post(f"/actions/{name}/", typed, follow=name not in CHECKED).status_code in (200, 302)
+    sent = browser.post(f"/actions/{name}/", typed)
+    if sent.status_code == 422:
+        # One that has no checker must be sent again past its warnings.
+        sent = browser.post(f"/actions/{name}/", typed | {"warned": sent.context["form"].warned})
+    assert (sent if name in CHECKED or sent.status_code != 302 else browser.get(sent.url, follow=True)).status_code in (
+        200,
+        302,
+    )
     assert not Event.objects.filter(name=name, outcome="refused").exists()
     if name in CHECKED:
         request = Request.objects.latest("id")

@@ -3,13 +3,9 @@
 import pytest
 from django.conf import settings
 
-from dcv.portal.navigation import menu
+from dcv.portal.navigation import Menu
 from tests import legal
 from tests.market import text_of
-
-
-def names(section):
-    return [listing.name for listing in section["listings"]]
 
 
 @pytest.mark.parametrize(
@@ -26,14 +22,20 @@ def names(section):
     ],
 )
 def test_a_users_own_work_leads_the_menu_and_nothing_is_in_it_twice(market, user, first):
-    sections = menu(market.actor(user))
-    everything = [name for section in sections for name in names(section)]
+    menu = Menu(market.actor(user))
+    everything = [each.name for each in menu.desk] + [name for section in menu.rest for name in section.names]
     assert (everything[: len(first)], len(everything)) == (first, len(set(everything)))
 
 
 def test_every_desk_is_made_of_the_menus_lists():
     in_menu = {name for names in settings.NAVIGATION.values() for name in names}
     assert {name for desk in (*settings.DESKS.values(), settings.PLAIN_DESK) for name in desk} <= in_menu
+
+
+def test_a_list_under_everything_else_opens_at_its_own_entrance(market):
+    browser = market.browser("ALFA.maker")
+    assert 'href="/depth/?enter"' in text_of(browser.get("/"))
+    assert browser.get("/depth/?enter").url == "/trading/"
 
 
 def test_the_search_goes_straight_to_the_only_match(market):
@@ -43,7 +45,7 @@ def test_the_search_goes_straight_to_the_only_match(market):
         f"orden {order.pk}": f"/orders/{order.pk}/",
         f"Medida n.º {measure.pk}": f"/measures/{measure.pk}/",
         "ficticio eva": None,
-        "posiciones": "/positions/",
+        "calendario pagos": "/payments/?ahead=true",
     }
     found = {text: browser.get("/search/", {"q": text}).get("Location") for text in wanted}
     assert found == wanted

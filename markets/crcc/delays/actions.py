@@ -144,6 +144,11 @@ class BuyIn(OnDelay):
         if bool(self.seller) == bool(delay.obligation_id):
             raise Refusal("invalid", "Name the seller in fixed income, and only there.", at="seller")
         self.count.hours.require(WindowName.SPOT_ACCEPTANCE if delay.obligation_id else fixed_income.window_of(delay))
+        if abs(self.amount - self.value) * 100 > self.value * rules.PURCHASE_BAND:
+            about = {"band": rules.PURCHASE_BAND, "value": self.value}
+            raise Refusal(
+                "off_market", "It is more than {band} % from their market value, {value}.", at="amount", **about
+            )
         if delay.order and delay.order.security_id:
             self._require_vendor(Slot.of(self.vendor, delay.order.security_id), delay.order.nominal)
 
@@ -158,14 +163,14 @@ class BuyIn(OnDelay):
     def effects(self, reader: Actor) -> list[Effect]:
         return effects.of([Move(Slot(self.actor.entity_id), ELSEWHERE, self.amount)], reader) if self.seller else []
 
+    @property
+    def value(self) -> Decimal:
+        if row := self.delay.obligation:
+            return row.value_on(state.business_date())
+        return fixed_income.value_of(fixed_income.order_of(self.delay))
+
     def figures(self) -> list[Fact]:
-        delay = self.delay
-        value = (
-            delay.obligation.value_on(state.business_date())
-            if delay.obligation
-            else fixed_income.value_of(fixed_income.order_of(delay))
-        )
-        return [*super().figures(), Fact.pesos(gettext("Market value of the securities"), value)]
+        return [*super().figures(), Fact.pesos(gettext("Market value of the securities"), self.value)]
 
     def run(self) -> Done:
         if self.seller:

@@ -50,21 +50,32 @@ def next_daily_settlement(*, at_once: bool = False) -> Term:
 
 
 def charge(
-    delay: Delay | None, reason: Reason, debtor: Entity, creditor: Entity, amount: Decimal, workings: Phrase, term: Term
+    delay: Delay | None,
+    reason: Reason,
+    debtor: Entity,
+    creditor: Entity,
+    amount: Decimal,
+    workings: Phrase,
+    term: Term,
+    *,
+    prepaid: Decimal = ZERO,
 ) -> None:
-    """A negative amount is owed the other way."""
+    """A negative amount is owed the other way. The house already holds what is `prepaid` of it."""
     if not amount:
         return
     if amount < 0:
         debtor, creditor = creditor, debtor
     parties = {"debtor": debtor, "creditor": creditor, "amount": abs(amount), "arose_on": state.business_date()}
-    new = Charge.objects.create(delay=delay, reason=reason, workings=workings.to_json(), **parties, **term._asdict())
+    terms = {"workings": workings.to_json(), "collected": prepaid, **term._asdict()}
+    new = Charge.objects.create(delay=delay, reason=reason, **parties, **terms)
     if debtor == creditor:
         Edit(new, collected=new.amount, is_passed_on=True, status=ChargeStatus.PAID).save()
     tell(
         new,
         Phrase("Charge {number}, due by {when}: {reason}.", number=new, reason=reason, when=new.due(state.calendar())),
     )
+    if prepaid == new.amount:
+        _update(new)
     wake()
 
 
@@ -150,15 +161,17 @@ def move_on(delay: Delay, status: DelayStatus) -> None:
 def _seize(row: Charge) -> Iterator[tuple[Move, Decimal]]:
     """Its cash, and then whole multiples of its securities at what they count for, each with the debt that it meets."""
     prices, owed, main = cover.Prices(), row.outstanding, Account.objects.get(code=CRCC)
-    for slot, security, held, counts in cover.of([row.debtor_id], prices)[row.debtor_id].holdings:
-        if not owed or not counts:
+    for slot, security, held, _ in cover.of([row.debtor_id], prices)[row.debtor_id].holdings:
+        # What is being redeemed is taken as cash, once it is paid.
+        is_redeemed = security and security.ends <= state.business_date()
+        if not owed or is_redeemed or not (counts := prices.fetches(security, held)):
             continue
         if security is None:
             taken, target = min(held, owed), _cash(main.entity)
         else:
             lots = (owed * held / counts / security.multiple).to_integral_value(ROUND_CEILING)
             taken, target = min(held, lots * security.multiple), Slot.of(main, security.pk)
-        yield Move(slot, target, taken), (met := min(owed, prices.counts(security, taken)))
+        yield Move(slot, target, taken), (met := min(owed, prices.fetches(security, taken)))
         owed -= met
 
 
@@ -166,18 +179,20 @@ def enforce(row: Charge) -> None:
     declare_default(row.debtor, Phrase("It did not pay charge {number} in time.", number=row))
     seized = list(_seize(row))
     row.book(PostingKind.GUARANTEE, [move for move, _ in seized])
-    row.from_collateral, row.is_enforced = sum((met for _, met in seized), ZERO), True
-    row.collected += row.from_collateral
+    taken, row.is_enforced = sum((met for _, met in seized), ZERO), True
+    row.from_collateral, row.collected = row.from_collateral + taken, row.collected + taken
     _update(row)
 
 
 def due_work(now: datetime) -> Iterator[Callable[[], None]]:
     """What the house owes goes first, since it may be what a member pays with. A defaulter's cash is not debited."""
     today = state.current()
-    waiting = Charge.objects.filter(status__in=[ChargeStatus.OWED, ChargeStatus.TO_PASS_ON])
+    waiting = Charge.objects.exclude(status=ChargeStatus.PAID)
     for row in sorted(waiting.select_related("debtor", "creditor"), key=lambda row: (row.debtor.code != CRCC, row.pk)):
-        if row.status == ChargeStatus.TO_PASS_ON:
-            if _can_pass_on(row):
+        if row.status != ChargeStatus.OWED:
+            if row.is_enforced and row.outstanding and any(met for _, met in _seize(row)):
+                yield partial(enforce, row)
+            elif _can_pass_on(row):
                 yield partial(_update, row)
         elif is_defaulter(row.debtor_id):
             yield partial(enforce, row)

@@ -56,6 +56,8 @@ def newly_late(hours: Timetable, now: datetime) -> Iterator[Callable[[], None]]:
         if now < hours.closes(window):
             continue
         lacking = due.filter(Q(is_paid=False) if lacks_cash else Q(undelivered__gt=0), kind=kind)
+        if kind == ObligationKind.REPO_RETURN:
+            lacking = lacking.exclude(trade__in=due.filter(kind=ObligationKind.REPO_START).values("trade"))
         rows = list(lacking.exclude(Exists(Delay.objects.filter(obligation=OuterRef("pk"), lacks_cash=lacks_cash))))
         if not lacks_cash and kind != ObligationKind.REPO_START:
             rows = _not_excused(rows)
@@ -64,9 +66,19 @@ def newly_late(hours: Timetable, now: datetime) -> Iterator[Callable[[], None]]:
 
 
 def _not_excused(rows: list[Obligation]) -> list[Obligation]:
-    """Those that wait for another of these loans are left for the next round, unless all do."""
-    late_loans = Delay.objects.filter(kind=Late.SHARE_LOAN, status__in=AWAITED)
+    """The excuse lasts through the day of the loan's cure (ours).
+
+    Those that wait for another of these loans are left for the next round, unless all do.
+    """
+    today = state.business_date()
+    late_loans = Delay.objects.filter(
+        Q(status__in=AWAITED) | Q(status=DelayStatus.DELIVERED, ended_on=today), kind=Late.SHARE_LOAN
+    )
     waiting = set(late_loans.values_list("affected", "obligation__share"))
+    if rows and rows[0].kind == ObligationKind.SPOT:
+        # A loan's window closes later, so it is not yet known to be late.
+        loans = Obligation.objects.filter(kind=ObligationKind.SHARE_LOAN, status__in=UNSETTLED, date__lte=today)
+        waiting |= set(loans.values_list("receiver", "share"))
     rows = [row for row in rows if (row.deliverer_id, row.share_id) not in waiting]
     fed = {(row.receiver_id, row.share_id) for row in rows if row.kind == ObligationKind.SHARE_LOAN}
     return [row for row in rows if (row.deliverer_id, row.share_id) not in fed] or rows[:1]
@@ -140,9 +152,14 @@ def _take_back_deposit(delay: Delay) -> Decimal:
     return deposit.collected
 
 
-def _refund_deposit(delay: Delay) -> None:
-    term, why = charges.next_daily_settlement(at_once=True), Phrase("The deposit was not used.")
-    charges.charge(delay, Reason.REFUND, charges.house(), delay.late, _take_back_deposit(delay), why, term)
+def _refund_deposit(delay: Delay, *, keeping: Decimal = ZERO) -> Decimal:
+    """Returns what was kept of it."""
+    held, term = _take_back_deposit(delay), charges.next_daily_settlement(at_once=True)
+    kept = min(held, keeping)
+    charges.charge(
+        delay, Reason.REFUND, charges.house(), delay.late, held - kept, Phrase("The deposit was not used."), term
+    )
+    return kept
 
 
 def cure(row: Obligation) -> None:
@@ -185,11 +202,12 @@ def settle_by_differences(delay: Delay) -> None:
         value=row.value_on(today, quantity),
         amount=amount,
     )
-    _refund_deposit(delay)
+    kept = _refund_deposit(delay, keeping=(owed := difference_of(delay)))
     charges.move_on(delay, DelayStatus.DIFFERENCES)
     term = count.term(course, rules.EQUITIES_PAID_BY)
-    charges.charge(delay, Reason.DIFFERENCE, delay.late, delay.affected, difference_of(delay), workings, term)
+    charges.charge(delay, Reason.DIFFERENCE, delay.late, delay.affected, owed, workings, term, prepaid=kept)
     Edit(row, status=ObligationStatus.CLOSED_OUT).save()
+    delay.refresh_from_db(fields=["status"])
     charges.end_if_collected(delay)
 
 

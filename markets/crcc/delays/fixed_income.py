@@ -1,12 +1,13 @@
 """A late Treasury loan or simultánea: new orders, a buy-in, and then differences (art. 3.7.1.1, 7 to 11)."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from copy import copy
 from decimal import Decimal
 from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
+from crisis.contingency.replacing import replace
 from dcv import clock
 from dcv.access import CRCC
 from dcv.actions import door
@@ -30,9 +31,12 @@ from settlement.money_market.models import LIVE, DebtStatus, Operation, Operatio
 from settlement.orders.closing import end
 from settlement.orders.intake import accept
 from settlement.orders.models import Leg, Order, OrderStatus
+from settlement.orders.pending import shortfalls
+from settlement.payments.models import Payment
 from settlement.prices.valuation import Valuer
 
 AWAITED = (DelayStatus.OPEN, DelayStatus.BUYING)
+BY_DIFFERENCES = Phrase("The clearing house settles it by differences.")
 
 
 def order_of(delay: Delay) -> Order:
@@ -46,32 +50,41 @@ def operation_of(order: Order) -> Operation:
 
 
 def open_for(failed: Sequence[Order]) -> None:
-    """At the close. Whoever lacked a balance is late, and stays in the delay that it has."""
-    for order in (order for order in failed if order.operation_id):
-        if (clearing := Clearing.objects.filter(operation=order.operation_id).first()) is None or order.leg not in (
-            Leg.FIRST,
-            Leg.RETURN,
-        ):
-            continue
-        kind = Late.SIMULTANEOUS_START if order.leg == Leg.FIRST else Late.SIMULTANEOUS_RETURN
-        kind = Late.TREASURY_LOAN if clearing.product == Product.TREASURY_LOAN else kind
-        already = clearing.delays.filter(kind=kind, status__in=AWAITED)
-        since = min([order.date, *already.values_list("due_on", flat=True)])
-        for late, other in ((order.deliverer, order.receiver), (order.receiver, order.deliverer)):
-            if late.pk in order.defaulters and not already.filter(late=late).exists():
-                terms = {"late": late, "affected": other, "lacks_cash": late == order.receiver, "due_on": since}
-                new = Delay.objects.create(kind=kind, clearing=clearing, order=order, counted=0, **terms)
-                tell(new, Phrase("Delay {number} is open: {kind}.", number=new, kind=kind), also=supervisors())
-        # One whose side was ready this time has cured its own delay.
-        for cured in (
-            already.filter(status=DelayStatus.OPEN).exclude(late__in=order.defaulters) if order.defaulters else ()
-        ):
-            charges.end(cured, DelayStatus.DELIVERED)
+    """At the close."""
+    for order in failed:
+        if order.leg in (Leg.FIRST, Leg.RETURN) and Clearing.objects.filter(operation=order.operation_id).exists():
+            _assess(order, order.defaulters)
+
+
+def _assess(order: Order, lacking: Collection[int]) -> None:
+    """Whoever lacks a balance is late, and stays in the delay that it has.
+
+    One whose side is ready has cured its own.
+    """
+    clearing = Clearing.objects.get(operation=order.operation_id)
+    kind = Late.SIMULTANEOUS_START if order.leg == Leg.FIRST else Late.SIMULTANEOUS_RETURN
+    kind = Late.TREASURY_LOAN if clearing.product == Product.TREASURY_LOAN else kind
+    already = clearing.delays.filter(kind=kind, status__in=AWAITED)
+    since = min([order.date, *already.values_list("due_on", flat=True)])
+    for late, other in ((order.deliverer, order.receiver), (order.receiver, order.deliverer)):
+        if late.pk in lacking and not already.filter(late=late).exists():
+            terms = {"late": late, "affected": other, "lacks_cash": late == order.receiver, "due_on": since}
+            new = Delay.objects.create(kind=kind, clearing=clearing, order=order, counted=0, **terms)
+            tell(new, Phrase("Delay {number} is open: {kind}.", number=new, kind=kind), also=supervisors())
+    for cured in already.filter(status=DelayStatus.OPEN).exclude(late__in=lacking) if lacking else ():
+        charges.end(cured, DelayStatus.DELIVERED)
 
 
 def follow(replacing: Sequence[Order]) -> None:
+    awaited = Delay.objects.filter(status__in=AWAITED)
     for order in replacing:
-        Delay.objects.filter(order=order.replaces_id, status__in=AWAITED).update(order=order)
+        awaited.filter(order=order.replaces_id).update(order=order)
+        awaited.filter(purchase=order.replaces_id).update(purchase=order)
+
+
+def _is_alive(order: Order) -> bool:
+    """One that a contingency has cancelled will be entered again."""
+    return order.is_open or order.must_be_replaced
 
 
 def course_of(delay: Delay, count: Count) -> rules.Course:
@@ -91,12 +104,15 @@ def window_of(delay: Delay) -> WindowName:
 def steps(delay: Delay, count: Count) -> list[Step]:
     order, now = order_of(delay), clock.now()
     if order.status == OrderStatus.SETTLED:
-        return [Step(now, DelayStatus.DELIVERED.label, partial(charges.end, delay, DelayStatus.DELIVERED))]
+        return [Step(now, DelayStatus.DELIVERED.label, partial(_end, delay, DelayStatus.DELIVERED))]
     if operation_of(order).status not in LIVE:
-        return [Step(now, DelayStatus.MOOT.label, partial(_end_moot, delay))]
-    if delay.status == DelayStatus.BUYING and delay.purchase and not delay.purchase.is_open:
+        return [Step(now, DelayStatus.MOOT.label, partial(_end, delay, DelayStatus.MOOT))]
+    if delay.status == DelayStatus.BUYING and delay.purchase and not _is_alive(delay.purchase):
         is_bought = delay.purchase.status == OrderStatus.SETTLED
         return [Step(now, DelayStatus.BOUGHT_IN.label, partial(_after_purchase, delay, delay.purchase), is_bought)]
+    if Delay.objects.filter(order=order, status=DelayStatus.BUYING, purchase__status=OrderStatus.SETTLED).exists():
+        # The house is about to deliver for the other side.
+        return []
     course, window, found = course_of(delay, count), window_of(delay), []
     number = max(delay.counted + 1, count.today + (now >= count.hours.closes(window) or not count.hours.today.is_open))
     if delay.status == DelayStatus.OPEN and number <= course.retry_days:
@@ -117,9 +133,9 @@ def steps(delay: Delay, count: Count) -> list[Step]:
     return [*found, Step(last, _("It goes to differences"), partial(settle_by_differences, delay))]
 
 
-def _end_moot(delay: Delay) -> None:
-    _stop(delay.purchase, Phrase("Its operation ended otherwise"))
-    charges.end(delay, DelayStatus.MOOT)
+def _end(delay: Delay, status: DelayStatus) -> None:
+    _stop(delay.purchase, Phrase.of(status.label))
+    charges.end(delay, status)
 
 
 def _retry_on(delay: Delay, number: int) -> None:
@@ -131,7 +147,7 @@ def _retry_on(delay: Delay, number: int) -> None:
 def is_being_tried(delay: Delay) -> bool:
     order = order_of(delay)
     buying = Delay.objects.filter(order=order, status=DelayStatus.BUYING)
-    return order.is_open or order.must_be_replaced or buying.exists()
+    return _is_alive(order) or buying.exists()
 
 
 def _again(order: Order, **changes: object) -> Order:
@@ -139,6 +155,7 @@ def _again(order: Order, **changes: object) -> Order:
     new = copy(order)
     new.replaces, new.date, new.agreed_date = order, state.business_date(), order.agreed_date or order.date
     new.entered_at, new.ended_at, new.ending, new.defaulters = clock.now(), None, None, []
+    new.must_be_replaced = False
     for name, value in changes.items():
         setattr(new, name, value)
     accept([new])
@@ -146,13 +163,26 @@ def _again(order: Order, **changes: object) -> Order:
     return new
 
 
+def _apart_from_fee(delay: Delay, order: Order) -> dict[str, object]:
+    """A loan's fee becomes a charge, so that lacking it never keeps the securities from coming back."""
+    if not (order.deliverer_pays and order.amount):
+        return {}
+    term = charges.next_daily_settlement(at_once=True)
+    charges.charge(delay, Reason.FEE, delay.late, delay.affected, order.amount, Phrase("Fee"), term)
+    return {"amount": ZERO, "deliverer_pays": False, "payer_id": None, "payee_id": None}
+
+
 def retry(delay: Delay) -> None:
-    new = _again(order_of(delay))
+    order = order_of(delay)
+    new = _again(order, **_apart_from_fee(delay, order))
     tell(delay, Phrase("Delay {number}: order {order} tries again.", number=delay, order=new))
 
 
 def _stop(order: Order | None, why: Phrase) -> None:
     """Annul a try that is still waiting. Its operation goes on."""
+    if order and order.must_be_replaced:
+        # What a contingency cancelled is always entered again, so that is the one to annul.
+        order = replace(order)
     if order and order.is_open:
         status = order.operation and order.operation.status
         end([(order, why)], OrderStatus.CANCELLED)
@@ -176,15 +206,14 @@ def _after_purchase(delay: Delay, purchase: Order) -> None:
         charges.move_on(delay, DelayStatus.OPEN)
         return
     order, house = order_of(delay), charges.house()
-    fee, paid = (order.amount, ZERO) if order.deliverer_pays else (ZERO, order.amount)
-    cash = {"amount": paid, "deliverer_pays": False, "payer_id": order.payer_id if paid else None}
-    cash["payee_id"] = house.pk if paid else None
+    cash = _apart_from_fee(delay, order) or {"payee_id": house.pk if order.amount else None}
+    paid = ZERO if order.deliverer_pays else order.amount
     charges.end(delay, DelayStatus.BOUGHT_IN)
+    Delay.objects.filter(order=order, status__in=AWAITED).update(affected=house)
     _again(order, deliverer=house, from_account=purchase.to_account, interposed=False, blind=False, **cash)
     term = charges.next_daily_settlement(at_once=True)
     workings = Phrase("The purchase cost {cost}, and the delivery brings {paid}.", cost=purchase.amount, paid=paid)
     charges.charge(delay, Reason.BUY_IN, delay.late, house, purchase.amount - paid, workings, term)
-    charges.charge(delay, Reason.FEE, delay.late, delay.affected, fee, Phrase("Fee"), term)
 
 
 def value_of(order: Order) -> Decimal:
@@ -200,22 +229,31 @@ def difference_of(delay: Delay) -> Decimal:
     if order.leg == Leg.FIRST:
         return rules.replacement_cost(value=value_of(order), amount=order.amount, is_delivery=not delay.lacks_cash)
     seller_owes = defaults.difference_of(operation_of(order), Valuer(state.business_date()))
-    return seller_owes if delay.lacks_cash else -seller_owes
+    charged_apart = operation_of(order).fee if delay.kind == Late.TREASURY_LOAN and not order.amount else ZERO
+    return seller_owes if delay.lacks_cash else -seller_owes - charged_apart
 
 
-def settle_by_differences(delay: Delay) -> None:
-    order, count = order_of(delay), Count(delay, Timetable())
-    operation, why = operation_of(order), Phrase("The clearing house settles it by differences.")
-    together = list(Delay.objects.filter(order=order, status__in=AWAITED).order_by("id"))
-    # Where both sides are late, a return's difference is still owed once.
-    owed = {each: difference_of(each) if order.leg == Leg.FIRST or each == delay else ZERO for each in together}
-    for stopped in (order, *(each.purchase for each in together)):
-        _stop(stopped, why)
+def _close_out(operation: Operation, why: Phrase) -> None:
     before = {"status": operation.status}
     Edit(operation, status=OperationStatus.CLOSED_OUT).save()
     netted = [coupon.pk for coupon in operation.coupons.filter(status=DebtStatus.OWED) if not coupon.is_being_paid]
     operation.coupons.filter(pk__in=netted).update(status=DebtStatus.NETTED)
     tell_parties(operation, why, grave=True, before=before, after={"status": OperationStatus.CLOSED_OUT.value})
+
+
+def settle_by_differences(delay: Delay) -> None:
+    order, count = order_of(delay), Count(delay, Timetable())
+    if order.is_open and delay.status == DelayStatus.OPEN:
+        lacking = {each.party_id for each in shortfalls([order])[order.pk]}
+        if lacking and delay.late_id not in lacking:
+            _assess(order, lacking)
+            return
+    together = list(Delay.objects.filter(order=order, status__in=AWAITED).order_by("id"))
+    # Where both sides are late, a return's difference is still owed once.
+    owed = {each: difference_of(each) if order.leg == Leg.FIRST or each == delay else ZERO for each in together}
+    for stopped in (order, *(each.purchase for each in together)):
+        _stop(stopped, BY_DIFFERENCES)
+    _close_out(operation_of(order), BY_DIFFERENCES)
     about = {"value": value_of(order), "amount": order.amount}
     workings = Phrase("The securities are worth {value}, against {amount} in cash.", **about)
     for each, amount in owed.items():
@@ -223,3 +261,17 @@ def settle_by_differences(delay: Delay) -> None:
         term = count.term(course_of(each, count), rules.FIXED_INCOME_PAID_BY)
         charges.charge(each, Reason.DIFFERENCE, each.late, each.affected, amount, workings, term)
         charges.end_if_collected(each)
+
+
+def before_redemption(payment: Payment) -> None:
+    """Nothing will be left to deliver. The house answers for the difference, so the depository must not claim it."""
+    running = Clearing.objects.filter(operation__security=payment.security_id, operation__status=OperationStatus.OPEN)
+    for clearing in running.exclude(operation__redeemed=True).order_by("id"):
+        while delay := clearing.delays.filter(status__in=AWAITED).order_by("id").first():
+            settle_by_differences(delay)
+        if (operation := Operation.objects.get(pk=clearing.operation_id)).status == OperationStatus.OPEN:
+            owed = defaults.difference_of(operation, Valuer(state.business_date()))
+            _stop(operation.return_order, BY_DIFFERENCES)
+            _close_out(operation, BY_DIFFERENCES)
+            term = charges.next_daily_settlement(at_once=True)
+            charges.charge(None, Reason.DIFFERENCE, operation.seller, operation.buyer, owed, BY_DIFFERENCES, term)

@@ -22,6 +22,9 @@ from markets.crcc.sight import READERS, MemberFilters, name_of, of_member, sees_
 from markets.crcc.timetable.hours import Timetable
 from markets.portal import Excerpt, Note, Story
 from settlement.day import state
+from settlement.orders.models import OrderStatus
+
+ENDED_UNSETTLED = (OrderStatus.FAILED, OrderStatus.CANCELLED)
 
 
 class DelayFilters(MemberFilters):
@@ -139,7 +142,11 @@ class Delays(Story):
     def offers(self, row: Any) -> list[Offer]:
         me, is_open, is_buying = self.actor.entity_id, row.status == DelayStatus.OPEN, row.status == DelayStatus.BUYING
         possible = {
-            "retry": is_open and me == row.late_id and row.order and not row.order.is_open and row.count.today,
+            "retry": is_open
+            and me == row.late_id
+            and row.order
+            and row.order.status in ENDED_UNSETTLED
+            and row.count.today,
             "buy_in": is_open and actions.may_buy_in(row, row.count),
             "complete_purchase": is_buying and row.obligation_id,
             "settle_differences": (is_open or is_buying) and actions.may_go_to_differences(row, row.count),

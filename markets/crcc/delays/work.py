@@ -15,7 +15,7 @@ from settlement.runs import progress
 
 ANYTHING = """
     SELECT WHERE EXISTS (SELECT FROM markets_delay WHERE ended_on IS NULL)
-        OR EXISTS (SELECT FROM markets_charge WHERE status IN ('owed', 'to_pass_on'))
+        OR EXISTS (SELECT FROM markets_charge WHERE status <> 'paid')
         OR EXISTS (
             SELECT FROM markets_obligation WHERE status IN ('pending', 'late')
                 AND date <= (SELECT max(date) FROM settlement_day)

@@ -15,7 +15,7 @@ from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from markets.crcc.delays import charges
 from markets.crcc.delays.models import Reason
-from markets.crcc.equities.models import Obligation, ObligationKind, ObligationStatus
+from markets.crcc.equities.models import Obligation, ObligationStatus
 from markets.crcc.members.lookup import OnMember, active_member
 from markets.crcc.members.models import Member, MemberStatus, Segment
 from markets.crcc.sight import privately, tell
@@ -32,6 +32,7 @@ class OnClient(OnMember):
     def positions(self) -> list[tuple[Obligation, str]]:
         """Its obligations that are not yet late, each with its side. A delay stays with the defaulter."""
         pending = Obligation.objects.filter(status=ObligationStatus.PENDING).select_related("share").order_by("id")
+        pending = pending.exclude(trade__in=Obligation.objects.filter(status=ObligationStatus.LATE).values("trade"))
         own = {side: Q(**{side: self.member.entity, f"{side}_client": self.client}) for side in SIDES}
         return [(row, side) for side in SIDES for row in pending.filter(own[side])]
 
@@ -78,8 +79,8 @@ class Transfer(OnClient):
 
 def _gain(row: Obligation, side: str) -> Decimal:
     """To that side, if what is left of it is closed at today's price."""
-    shares = row.quantity if row.kind == ObligationKind.REPO_RETURN else row.undelivered
-    to_receiver = row.value_on(state.business_date(), shares) - (ZERO if row.is_paid else row.amount)
+    shares, cash = (row.undelivered, row.amount_undelivered) if row.is_paid else (row.quantity, row.amount)
+    to_receiver = row.value_on(state.business_date(), shares) - cash
     return to_receiver if side == "receiver" else -to_receiver
 
 

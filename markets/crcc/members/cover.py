@@ -41,10 +41,19 @@ class Prices:
 
     def counts(self, security: Security | None, amount: Decimal) -> Decimal:
         """Cash in full, and securities less their fluctuation (ours). Nothing, where a figure is missing."""
+        return (
+            self.fetches(security, amount)
+            if security is None or self.fluctuations.get(security.pk) is not None
+            else ZERO
+        )
+
+    def fetches(self, security: Security | None, amount: Decimal) -> Decimal:
+        """When it is executed, which an issue that is no longer cleared still can be."""
         if security is None:
             return amount
         try:
-            return centavos(self.valuer.value(security, amount) * (1 - self.fluctuation(security) / 100))
+            fluctuation = self.fluctuations.get(security.pk) or ZERO
+            return centavos(self.valuer.value(security, amount) * (1 - fluctuation / 100))
         except Refusal:
             return ZERO
 

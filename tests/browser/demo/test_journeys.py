@@ -105,7 +105,6 @@ def test_a_bank_follows_a_repo_to_its_return_and_sees_next_months_coupons(demo, 
     expect(maker.get_by_role("heading", level=1)).to_contain_text("Returned")
     expect(maker.get_by_role("row").filter(has_text="900,100,000.00")).to_contain_text("Settled")
 
-    maker.get_by_text("Issues and payments").click()
     maker.get_by_role("link", name="Payment calendar").click()
     maker.get_by_role("row").filter(has_text="FICT-MES").first.get_by_role("link").click()
     expect(maker.get_by_role("row").filter(has_text="ALFA/LUIS")).to_contain_text("$ 6,144,000.00")

@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.browser.demo.steps import confirm, download
+from tests.browser.demo.steps import confirm, download, enter
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
 
@@ -62,4 +62,8 @@ def test_a_member_sees_its_loan_and_cures_its_delay(as_user):
     maker.wait_for_url("**/requests/*/")
     confirm(checker, maker)
     maker.goto(delay)
+    if "Settle it now" in maker.locator(".heading").inner_text():
+        # An earlier test has closed a day, and on the second the house sends no order by itself.
+        enter(maker, "Settle it now")
+        confirm(checker, maker)
     expect(maker.locator(".heading")).to_contain_text("Settled late")

@@ -1,0 +1,134 @@
+"""A delay that meets a contingency, a redemption, a second late party or a default."""
+
+from datetime import date
+
+import pytest
+
+from markets.crcc.delays.models import Charge, Delay
+from settlement.money_market.models import Claim
+from tests import emergency
+from tests.crcc import borrow, late_loan, obligation, ready_to_borrow, ready_to_clear, simultaneous
+from tests.margin import at
+from tests.market import FRIDAY, TOMORROW, M, status_of
+
+WEDNESDAY, THURSDAY, MONDAY = date(2026, 3, 4), date(2026, 3, 5), date(2026, 3, 9)
+
+
+def charges(*reasons):
+    rows = Charge.objects.filter(reason__in=reasons or ["difference", "buy_in", "fee"]).order_by("id")
+    return list(rows.values_list("debtor__code", "creditor__code", "amount"))
+
+
+def late_return(house):
+    """On its last day. GAMA has sold the securities to BETA, and ALFA lacks 100,000 of the cash."""
+    ready_to_clear(house)
+    simultaneous(house, final_date=WEDNESDAY)
+    house.trade(seller="GAMA", buyer="BETA")
+    house.fund("CRCC", 200 * M)
+    house.advance(MONDAY)
+    house.price("T30", 103)
+    return Delay.objects.get(late__code="GAMA")
+
+
+def test_a_try_that_a_contingency_cancelled_does_not_come_back_after_differences(house):
+    delay = late_loan(house)
+    emergency.contingency(house)
+    emergency.cancelled(house, delay.order)
+    house.must("CRCC", "delay.settle_differences", delay=delay.pk)
+    house.trade(seller="BETA", buyer="GAMA")
+    house.close()
+    assert (house.holding("GAMA"), house.cash("MHCP")) == (100 * M, 100 * M)
+
+
+@pytest.mark.parametrize("cancelled", ["try", "purchase"])
+def test_a_buy_in_delivers_once_whatever_a_contingency_cancelled(house, cancelled):
+    delay = late_loan(house, THURSDAY)
+    house.hold("CRCC", "T30", 100 * M)
+    emergency.contingency(house)
+    if cancelled == "try":
+        house.must("GAMA", "delay.retry", delay=delay.pk)
+        emergency.cancelled(house, Delay.objects.get().order)
+    house.must("CRCC", "delay.buy_in", delay=delay.pk, seller="BETA", amount=100 * M)
+    if cancelled == "purchase":
+        emergency.cancelled(house, purchase := Delay.objects.get().purchase)
+        house.must("CRCC", "order.retransmit", order=purchase.pk)
+    house.fund("CRCC", 100 * M)
+    house.catch_up()
+    house.close()
+    assert (status_of(delay), Delay.objects.count(), house.holding("CRCC")) == ("bought_in", 1, 100 * M)
+
+
+def test_an_issue_that_is_redeemed_in_a_delay_is_still_the_houses_to_collect(house):
+    house.issue("M26", pays=WEDNESDAY, matures=WEDNESDAY)
+    house.must("DCV", "price.publish", security="M26", price=100, date="2026-02-27")
+    house.must("CRCC", "ccp.set_fluctuation", security="M26", fluctuation=4)
+    ready_to_borrow(house)
+    borrow(house, security="M26")
+    house.trade(seller="GAMA", buyer="BETA", security="M26")
+    house.advance(WEDNESDAY)
+    assert (charges(), Claim.objects.count()) == ([("GAMA", "MHCP", 110 * M)], 0)
+
+
+def test_after_a_buy_in_the_house_and_not_the_late_member_faces_the_one_that_lacks_cash(house):
+    delay = late_return(house)
+    assert house.refusal("CRCC", "delay.buy_in", delay=delay.pk, seller="BETA", amount=1) == "off_market"
+    house.must("CRCC", "delay.buy_in", delay=delay.pk, seller="BETA", amount=103 * M)
+    at(house, 17)
+    assert charges() == [("GAMA", "CRCC", 2_900_000), ("CRCC", "ALFA", 2_900_000)]
+
+
+def test_a_member_that_is_ready_on_the_last_day_is_not_the_one_who_pays(house):
+    ready_to_clear(house)
+    house.must("BETA", "ccp.deposit", amount=50 * M)
+    house.advance(WEDNESDAY)
+    simultaneous(house, seller="GAMA", buyer="BETA", final_date=FRIDAY)
+    house.advance(FRIDAY)
+    house.must("DCV", "cash.withdraw", entity="BETA", amount=house.cash("BETA"))
+    house.hold("GAMA", "T30", 100 * M)
+    house.price("T30", 103)
+    at(house, 17)
+    assert list(Delay.objects.order_by("id").values_list("late__code", "status")) == [
+        ("GAMA", "settled"),
+        ("BETA", "closed_out"),
+    ]
+    assert charges() == []
+
+
+def test_a_borrower_that_lacks_only_the_fee_returns_the_securities_and_owes_that(house):
+    house.must("CRCC", "ccp.set_policy", loan_fee_rate="3.65")
+    house.must("ALFA", "ccp.deposit", security="T30", nominal=200 * M)
+    at(house, 15, 30)
+    borrow(house, "ALFA")
+    house.advance(WEDNESDAY)
+    assert (Delay.objects.get().status, charges()) == ("settled", [("ALFA", "MHCP", 10_000)])
+
+
+def test_collateral_that_is_no_longer_cleared_is_still_executed(house):
+    house.must("ALFA", "ccp.deposit", security="T30", nominal=1000 * M)
+    at(house, 15, 30)
+    borrow(house, "ALFA")
+    house.transfer("ALFA", nominal=100 * M)
+    house.must("CRCC", "ccp.set_fluctuation", security="T30")
+    house.advance(FRIDAY)
+    assert (house.holding("CRCC"), Charge.objects.get().from_collateral) == (100 * M, 100 * M)
+
+
+def test_a_defaulters_deposit_pays_its_difference(house):
+    obligation(house, product="loan", amount=None)
+    house.advance(MONDAY)
+    house.must("CRCC", "ccp.set_status", entity="GAMA", status="defaulted", reason="Insolvente")
+    assert (charges("refund"), house.cash("CRCC"), house.cash("BETA")) == ([], 0, 501_005_000)
+
+
+def test_a_sale_waits_for_a_loan_due_that_day_and_for_the_day_after_its_cure(house):
+    loan = obligation(house, product="loan", amount=None, deliverer="BETA", receiver="GAMA")
+    sale = obligation(house, receiver="ALFA")
+    at(house, 14)
+    house.must("CRCC", "obligation.record", trade=sale.trade, paid=True)
+    house.advance(TOMORROW)
+    at(house, 18)
+    house.must("CRCC", "obligation.record", trade=loan.trade, quantity=1000)
+    house.advance(WEDNESDAY)
+    assert not sale.delays.exists()
+    at(house, 17)
+    assert sale.delays.get().due_on == WEDNESDAY
