@@ -37,7 +37,7 @@ DESKS = {
 # That of any other system.
 PLAIN_DESK = ["orders", "operations", "uncovered", "messages", "imports"]
 
-# The lists that the search box looks in. Those with numbers come first when a number is typed.
+# The lists that the search box looks in.
 SEARCHED = [
     *("accounts", "securities", "entities", "orders", "operations", "deals", "requests"),
     *("pledges", "measures", "insolvencies", "breaches", "sanctions", "complaints", "data-requests", "reviews"),

@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from typing import Any
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.http import urlencode
@@ -17,6 +19,7 @@ from dcv.portal.middleware import PortalRequest, signed_in
 from dcv.portal.selection import Selection
 
 MOST = 5
+SHORTEST_DOCUMENT = 5
 NUMBERED = re.compile(r"(.*?)\s*(?:#|n\.?[oº°]\.?)?\s*\b([0-9]+)", re.I)
 
 
@@ -28,15 +31,28 @@ def _has_words(title: object, text: str) -> bool:
     return all(re.search(rf"\b{re.escape(word)}", _plain(title)) for word in _plain(text).split())
 
 
-def rows_for(actor: Actor, text: str) -> list[Selection]:
+class Numbered(Selection):
+    """Only the row that has this number, and not those in whose text its digits happen to be."""
+
+    def queryset(self) -> QuerySet[Any]:
+        return self.listing.rows().filter(self.listing.by_number(self.text)).order_by(*self.listing.order)
+
+
+def rows_for(actor: Actor, text: str) -> Iterator[Selection]:
     """A number may have the name of its kind before it, as in "order 12"."""
     listings = [LISTINGS[name](actor) for name in settings.SEARCHED if actor in LISTINGS[name].who]
-    if parts := NUMBERED.fullmatch(text):
-        named = [each for each in listings if _has_words(f"{each.singular} {each.title}", parts[1])]
-        if named:
-            listings, text = sorted(named, key=lambda each: each.key_field != "id"), parts[2]
-    selections = (Selection(each, QueryDict(urlencode({"q": text})), most=MOST) for each in listings)
-    return [selection for selection in selections if not selection.is_empty()]
+    is_number = False
+    parts = NUMBERED.fullmatch(text)
+    if parts and (named := [each for each in listings if _has_words(f"{each.singular} {each.title}", parts[1])]):
+        listings, text, is_number = named, parts[2], bool(parts[1]) or len(parts[2]) < SHORTEST_DOCUMENT
+    query = QueryDict(urlencode({"q": text}))
+    for listing in listings:
+        # Reading through JSON is for a list's own search: among a million rows it takes seconds.
+        is_slow = any(name.startswith("~") for name in listing.search)
+        if not (found := Numbered(listing, query, most=MOST)).is_empty() or not (
+            is_number or is_slow or (found := Selection(listing, query, most=MOST)).is_empty()
+        ):
+            yield found
 
 
 def places_for(actor: Actor, text: str) -> Iterator[tuple[object, str]]:
@@ -56,7 +72,7 @@ def places_for(actor: Actor, text: str) -> Iterator[tuple[object, str]]:
 def search(request: PortalRequest) -> HttpResponse:
     """It goes straight to the only thing that it finds."""
     text = " ".join("".join(filter(str.isprintable, request.GET.get("q", "")[:100])).split())
-    found, places = (rows_for(request.actor, text), list(places_for(request.actor, text))) if text else ([], [])
+    found, places = (list(rows_for(request.actor, text)), list(places_for(request.actor, text))) if text else ([], [])
     links = [url for _, url in places] + [each.listing.link(row) for each in found for row in each.rows]
     if len(links) == 1:
         return redirect(links[0])
