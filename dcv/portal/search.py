@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from django.conf import settings
@@ -49,10 +50,8 @@ def rows_for(actor: Actor, text: str) -> Iterator[Selection]:
     for listing in listings:
         # Reading through JSON is for a list's own search: among a million rows it takes seconds.
         is_slow = any(name.startswith("~") for name in listing.search)
-        if not (found := Numbered(listing, query, most=MOST)).is_empty() or not (
-            is_number or is_slow or (found := Selection(listing, query, most=MOST)).is_empty()
-        ):
-            yield found
+        kinds = [Numbered] if is_number or is_slow else [Numbered, Selection]
+        yield from islice((found for kind in kinds if not (found := kind(listing, query, most=MOST)).is_empty()), 1)
 
 
 def places_for(actor: Actor, text: str) -> Iterator[tuple[object, str]]:

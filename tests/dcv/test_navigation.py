@@ -49,6 +49,7 @@ def test_the_search_goes_straight_to_the_only_match(market):
     }
     found = {text: browser.get("/search/", {"q": text}).get("Location") for text in wanted}
     assert found == wanted
+    assert f"/orders/{order.pk}/" in text_of(browser.get("/search/", {"q": order.pk}, follow=True))
     for text, path in (
         ("BUSCADA", f"/orders/{order.pk}/"),
         ("beta/eva", "/accounts/BETA/EVA/"),
