@@ -19,7 +19,18 @@ DESKS = {
     "SEN": ["depth", "deals", "compensations", "inquiries", "sen-agents", "algorithms", "boards"],
     "CRCC": ["delays", "ccp-members", "cleared", "obligations", "charges", "extensions", "windows", "imports"],
     "central_bank": ["operations", "facilities", "ladder", "orders", "positions", "cash"],
-    "operator": ["days", "orders", "queues", "cash", "payments", "margin-calls", "measures", "prices", "entities"],
+    "operator": [
+        "days",
+        "orders",
+        "queues",
+        "cash",
+        "payments",
+        "margin-calls",
+        "measures",
+        "prices",
+        "securities",
+        "entities",
+    ],
     "issuer": ["securities", "payments", "orders", "cash", "loan-offers", "cleared"],
     "depositor": [
         "orders",
@@ -41,8 +52,18 @@ PLAIN_DESK = ["orders", "operations", "uncovered", "messages", "imports"]
 SEARCHED = [
     *("accounts", "securities", "entities", "orders", "operations", "deals", "requests"),
     *("pledges", "measures", "insolvencies", "breaches", "sanctions", "complaints", "data-requests", "reviews"),
-    *("margin-calls", "claims", "compensations", "inquiries", "delays", "obligations", "shares"),
-    *("contingencies", "crises", "certificates", "invoices", "users", "credentials"),
+    *(
+        "margin-calls",
+        "claims",
+        "compensations",
+        "inquiries",
+        "delays",
+        "charges",
+        "extensions",
+        "obligations",
+        "shares",
+    ),
+    *("ccp-members", "contingencies", "crises", "certificates", "invoices", "users", "credentials"),
 ]
 
 # The rest of the menu: each section with its lists. A user sees those that their role may read.
@@ -139,7 +160,12 @@ NAVIGATION = {
     ],
     "control": ["sent-notices", "users", "credentials"],
 }
+# The first few of these that the user may enter are the home page's buttons.
 HOME_ACTIONS = [
+    "obligation.submit",
+    "obligation.record",
+    "ccp.set_fluctuation",
+    "ccp.admit",
     "transfer.deliver",
     "transfer.receive",
     "trade.submit",
@@ -164,6 +190,8 @@ HOME_PANELS = [
     "crisis.governance.pages.ALERTS",
     "crisis.governance.pages.UNFINISHED",
     "crisis.drills.pages.TO_REPORT",
+    "dcv.actions.pages.TO_CONFIRM",
+    "settlement.home.FIRST_STEPS",
     "markets.sen.home.DESK",
     "settlement.home.DAY",
     "settlement.home.FIGURES",
@@ -173,7 +201,6 @@ HOME_PANELS = [
     "collateral.margin.pages.CALLED",
     "collateral.margin.default_pages.TO_DECIDE",
     "settlement.home.FAILED",
-    "dcv.actions.pages.TO_CONFIRM",
     "compliance.reviews.pages.TO_SIGN",
     "dcv.audit.pages.LATEST",
     "dcv.audit.pages.REFUSALS",
@@ -183,13 +210,13 @@ HOME_PANELS = [
     "collateral.margin.pages.SHORT",
     "settlement.home.STUCK",
     "markets.crcc.home.DELAYS",
+    "markets.crcc.home.EXTENSIONS",
     "settlement.home.HELD_PAYMENTS",
     "settlement.home.ALLEGEMENTS",
     "settlement.home.PROPOSALS",
     "settlement.home.CLAIMS",
     "collateral.margin.default_pages.OWING",
     "settlement.home.MANUAL",
-    "markets.crcc.home.EXTENSIONS",
     "markets.crcc.home.CHARGES",
     "markets.crcc.home.DUE",
     "markets.crcc.home.OBLIGATIONS",
@@ -212,6 +239,7 @@ HOME_PANELS = [
     "settlement.home.POSITIONS",
     "settlement.home.LATEST",
     "depositors.users.pages.NEED_ATTENTION",
+    "depositors.credentials.pages.TO_COLLECT",
     "depositors.users.pages.EVERYONE",
     "depositors.notices.pages.UNREAD",
 ]

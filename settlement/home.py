@@ -7,12 +7,15 @@ from django.utils.translation import gettext_lazy as _
 
 from dcv.access import HOLDERS, OVERSEERS, Actor, Kind, Role, readers, who
 from dcv.portal.home import Board, Panel
+from dcv.portal.listing import Offer
+from depositors.entities.models import Entity
 from settlement.cash.pages import Cash
 from settlement.day import state
 from settlement.day.pages import Days
 from settlement.orders import queries
-from settlement.orders.models import OrderStatus
+from settlement.orders.models import Order, OrderStatus
 from settlement.orders.pages import Allegements
+from settlement.securities.models import Security
 
 WORKERS = (Role.MAKER, Role.CHECKER, Role.TRADER)
 
@@ -37,6 +40,20 @@ def _figures(actor: Actor) -> dict[str, Any]:
     return {"counts": counts, "cash": Cash(actor).rows().first()}
 
 
+def _first_steps(actor: Actor) -> dict[str, Any]:
+    """What a new depository still lacks before anything can settle."""
+    if Order.objects.exists():
+        return {}
+    kinds = set(Entity.objects.values_list("kind", flat=True))
+    lacking = {
+        "entity.register": not {Kind.ISSUER, Kind.TRADING_SYSTEM} <= kinds,
+        "depositor.admit": Entity.objects.filter(kind=Kind.DEPOSITOR).count() < 2,
+        "security.register": not Security.objects.exists(),
+    }
+    return {"offers": [Offer(name) for name, is_lacking in lacking.items() if is_lacking]}
+
+
+FIRST_STEPS = Board(who([Kind.OPERATOR], [Role.MAKER]), "settlement/first_steps.html", _first_steps)
 DAY = Board(readers(*OVERSEERS), "settlement/day_board.html", _day)
 FIGURES = Board(who(set(Kind) - set(OVERSEERS), WORKERS), "settlement/figures.html", _figures)
 STUCK = Panel(

@@ -17,6 +17,8 @@ from dcv.actions.base import ACTIONS
 from dcv.portal.listing import Offer
 from dcv.portal.middleware import PortalRequest, signed_in
 
+MOST_BUTTONS = 4
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -50,7 +52,7 @@ def home(request: PortalRequest) -> HttpResponse:
     ]
     names = settings.HOME_ACTIONS_IN_CRISIS if hooks.provide("day").is_suspended else settings.HOME_ACTIONS
     offers = [Offer(name) for name in names if actor in ACTIONS[name].who and not actor.is_restricted]
-    return render(request, "dcv/home.html", {"panels": panels, "offers": offers})
+    return render(request, "dcv/home.html", {"panels": panels, "offers": offers[:MOST_BUTTONS]})
 
 
 @require_safe

@@ -59,6 +59,7 @@ def _hand_out(links: dict[str, str]) -> None:
     print(f"Run `dcv serve`, and give each administrator their own link, which works for {days} days:")
     for username, link in links.items():
         print(f"  {username}  {link}")
+    print("If it will be served at another address or port, set DCV_URL and run `dcv init --links`.")
 
 
 def _ask(question: str, option: str) -> str:

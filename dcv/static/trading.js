@@ -24,6 +24,11 @@ setInterval(() => {
   }
 }, 1000);
 
+function typeIn(input) {
+  input.select();
+  input.focus();
+}
+
 function prepare(side, offer, withNominal) {
   const figure = field("price") ?? field("rate");
   ticket.querySelector(`[name=side][value=${side}]`).checked = true;
@@ -31,8 +36,7 @@ function prepare(side, offer, withNominal) {
   if (field("yield")) field("yield").value = "";
   if (withNominal) field("nominal").value = offer.dataset.nominal;
   changed(figure);
-  figure.select();
-  figure.focus();
+  typeIn(figure);
 }
 
 const opposite = { buy: "sell", sell: "buy" };
@@ -81,13 +85,18 @@ document.addEventListener("keydown", (event) => {
   const letter = key.toLowerCase();
   if (letter in SIDES && ticket && (isFree || isFigure)) prepare(SIDES[letter], best(SIDES[letter]), false);
   else if (letter === "x" && event.shiftKey && (isFree || isFigure)) document.getElementById("withdraw-all")?.click();
-  else if (letter === "m" && target === field("nominal") && /^\d+$/.test(target.value)) {
-    target.value = (BigInt(target.value) * 1000000n).toLocaleString(document.documentElement.lang);
+  else if (letter === "m" && target === field("nominal") && /^\d+([., ]\d{3})*$/.test(target.value)) {
+    target.value = (BigInt(target.value.replace(/\D/g, "")) * 1000000n).toLocaleString(document.documentElement.lang);
     changed(target);
   } else if (key in ARROWS && isFigure) step(target, ARROWS[key]);
   else if (key in ARROWS && isFree && !target.closest("nav, input, [tabindex='0']")) moveTo(Number(ARROWS[key]));
-  else if (/^[1-9]$/.test(key) && isFree) document.querySelectorAll("[data-board]")[key - 1]?.click();
-  else return;
+  else if (/^Digit[1-9]$/.test(event.code) && event.shiftKey && isFree) {
+    document.querySelectorAll("[data-board]")[event.code.at(-1) - 1]?.click();
+  } else {
+    // A figure that is typed outside the ticket is its price or rate.
+    if (/^\d$/.test(key) && isFree && ticket) typeIn(field("price") ?? field("rate"));
+    return;
+  }
   event.preventDefault();
 });
 
@@ -107,7 +116,9 @@ function runTicket(form) {
   const outcome = document.getElementById("outcome");
   const kept = `ticket ${form.dataset.trader}`;
   let isTouched = false;
+  let wasEarly = false;
   let warnedAt = -Infinity;
+  const say = (text) => outcome.append(Object.assign(document.createElement("p"), { className: "note note-bad", textContent: text }));
 
   // The side and the account go with the trader from book to book.
   const { side, account } = JSON.parse(sessionStorage.getItem(kept)) ?? {};
@@ -119,16 +130,18 @@ function runTicket(form) {
     sessionStorage.setItem(kept, JSON.stringify(now));
   });
 
+  // One offer goes at a time. Another that is entered meanwhile stays in the ticket, and the trader is told.
+  form.addEventListener("submit", () => (wasEarly = isTouched && form.classList.contains("htmx-request")), true);
   form.addEventListener("htmx:beforeRequest", (event) => {
     if (event.target !== form) return;
     // A warning is not answered by an Enter that was already on its way.
-    if (event.timeStamp - warnedAt < 1000) return event.preventDefault();
+    if (!isTouched && event.timeStamp - warnedAt < 1000) return event.preventDefault();
     isTouched = false;
     outcome.replaceChildren();
   });
   for (const name of ["htmx:sendError", "htmx:responseError"]) {
     form.addEventListener(name, ({ target }) => {
-      if (target === form) outcome.append(Object.assign(document.createElement("p"), { className: "note note-bad", textContent: form.dataset.unsent }));
+      if (target === form) say(form.dataset.unsent);
     });
   }
   outcome.addEventListener("htmx:afterSwap", (event) => {
@@ -136,6 +149,7 @@ function runTicket(form) {
     if (!reference) return;
     [form.elements.reference.value, form.elements.warned.value] = [reference, warned];
     if (warned) warnedAt = event.timeStamp;
+    if (wasEarly) say(form.dataset.early);
     if (isTouched) return;
     if (placed !== undefined) {
       ["price", "yield", "rate"].map(field).forEach((input) => input && (input.value = ""));

@@ -1,12 +1,24 @@
 """The list of machine credentials."""
 
-from django.db.models import QuerySet
+import django_filters
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import ADMINISTRATORS, AUDITORS, Role
 from dcv.fields import Code, Moment, Status, Text
+from dcv.portal.filters import Filters
+from dcv.portal.home import Panel
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.credentials.models import Credential, CredentialStatus
+
+TO_COLLECT = Panel(ADMINISTRATORS, _("Secrets to collect"), "credentials", "uncollected=true")
+
+
+class CredentialFilters(Filters):
+    uncollected = django_filters.BooleanFilter(label=_("Its secret is still to collect"), method="by_secret")
+
+    def by_secret(self, rows: QuerySet[Credential], name: str, value: bool) -> QuerySet[Credential]:
+        return rows.filter(Q(secret_hash="", revoked_at=None, entity=self.actor.entity_id, _negated=not value))
 
 
 @register
@@ -17,6 +29,7 @@ class Credentials(Listing):
     icon = "key"
     who = ADMINISTRATORS | AUDITORS
     model = Credential
+    filters = CredentialFilters
     search = ("key", "name")
     empty = _("There is none. Issue one to let a system of yours call the API.")
     actions = ("credential.issue",)

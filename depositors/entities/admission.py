@@ -88,7 +88,8 @@ class Admit(Joining):
     help = _("The requirements of art. 7. The depositor's own account is opened with it.")
     representative = Text(_("Legal representative"), help=_("Who signed the application.")).under(_("Documents"))
     certificate_date = Date(
-        _("Date of the certificate of existence"), help=_("At most 30 days old. A bridge bank needs none.")
+        _("Date of the certificate of existence"),
+        help=_("Needed, and at most 30 days old, unless it is a bridge bank."),
     ).optional()
     authorisation = Text(
         _("Authorisation to operate"), help=_("The Superintendencia Financiera's, or the law that creates the entity.")

@@ -104,7 +104,7 @@ class Movements(Listing):
         Column("posting", Number(_("Posting")), "posting_id", sort="id"),
         Column("business_date", Date(_("Date")), "posting.business_date", sort="id"),
         Column("at", Moment(_("When")), "posting.at", page=False),
-        Column("kind", Choice(_("Kind"), PostingKind), "posting.kind"),
+        Column("kind", Choice(_("Kind"), PostingKind), "posting.kind", wrap=True),
         Column("order", Number(_("Order")), "posting.order_id"),
         Column("entity", Code(_("Entity")), "balance.entity.code", page=False),
         Column("account", AccountCode(_("Account")), lambda row: str(row.balance.account or row.balance.entity)),

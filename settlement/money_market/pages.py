@@ -158,7 +158,7 @@ class Operations(Listing):
         offers = [Offer(proposal.action, proposal.terms, label=gettext("Agree to the proposal")) for proposal in theirs]
         if row.proposals.filter(status=ProposalStatus.OPEN).exists():
             offers.append(Offer("operation.drop_proposal", this))
-        if row.status != OperationStatus.OPEN or row.return_order_id:
+        if row.status != OperationStatus.OPEN or row.return_order_id or row.interposed:
             return offers
         if awaits_us:
             return offers if theirs else [*offers, Offer("operation.return_manually", this)]

@@ -193,7 +193,12 @@ class Orders(Listing):
         other = Priority.NORMAL if row.priority == Priority.HIGH else Priority.HIGH
         if may_prioritise(row, entity_id=me, lacking=shortfalls([row])[row.pk]):
             offers.append(Offer("order.set_priority", {**order, "priority": other.value}))
-        if may_annul(row, entity_id=me, kind=self.actor.kind):
+        if row.deliverer_id == me and not row.counter_security_id and (missing := row.sight.missing_nominal):
+            lacking = {"to": row.from_account.code, "security": row.security.code, "nominal": missing}
+            offers.append(Offer("transfer.deliver", lacking, gettext("Transfer what is missing")))
+        if row.leg == Leg.RETURN and row.sender_id == me and row.amount:
+            offers.append(Offer("order.amend", order))
+        elif may_annul(row, entity_id=me, kind=self.actor.kind):
             offers += [Offer("order.amend", order)] if self.actor.kind in SYSTEMS and row.accepted_at else []
             offers += [Offer("order.annul", order)]
         return offers

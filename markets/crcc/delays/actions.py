@@ -83,13 +83,9 @@ class OnDelay(Action):
             raise Refusal("not_pending", "It is not at that step. Its status is: {status}.", status=status)
 
     def figures(self) -> list[Fact]:
-        return [
-            Fact(
-                gettext("Delay"),
-                self.delay.get_kind_display(),
-                gettext("Day %(number)s") % {"number": self.count.today},
-            )
-        ]
+        delay, day = self.delay, gettext("Day %(number)s") % {"number": self.count.today}
+        parties = [Fact(gettext("Late member"), delay.late.name), Fact(gettext("Other party"), delay.affected.name)]
+        return [Fact(gettext("Delay"), delay.get_kind_display(), day), *parties * (not self.party)]
 
     def done_privately(self) -> Done:
         return privately(self.actor, self.delay)

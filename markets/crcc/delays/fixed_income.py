@@ -233,8 +233,9 @@ def difference_of(delay: Delay) -> Decimal:
     return seller_owes if delay.lacks_cash else -seller_owes - charged_apart
 
 
-def _close_out(operation: Operation, why: Phrase) -> None:
+def _close_out(operation: Operation) -> None:
     before = {"status": operation.status}
+    why = Phrase("The clearing house settles operation {number} by differences.", number=operation)
     Edit(operation, status=OperationStatus.CLOSED_OUT).save()
     netted = [coupon.pk for coupon in operation.coupons.filter(status=DebtStatus.OWED) if not coupon.is_being_paid]
     operation.coupons.filter(pk__in=netted).update(status=DebtStatus.NETTED)
@@ -253,7 +254,7 @@ def settle_by_differences(delay: Delay) -> None:
     owed = {each: difference_of(each) if order.leg == Leg.FIRST or each == delay else ZERO for each in together}
     for stopped in (order, *(each.purchase for each in together)):
         _stop(stopped, BY_DIFFERENCES)
-    _close_out(operation_of(order), BY_DIFFERENCES)
+    _close_out(operation_of(order))
     about = {"value": value_of(order), "amount": order.amount}
     workings = Phrase("The securities are worth {value}, against {amount} in cash.", **about)
     for each, amount in owed.items():
@@ -272,6 +273,6 @@ def before_redemption(payment: Payment) -> None:
         if (operation := Operation.objects.get(pk=clearing.operation_id)).status == OperationStatus.OPEN:
             owed = defaults.difference_of(operation, Valuer(state.business_date()))
             _stop(operation.return_order, BY_DIFFERENCES)
-            _close_out(operation, BY_DIFFERENCES)
+            _close_out(operation)
             term = charges.next_daily_settlement(at_once=True)
             charges.charge(None, Reason.DIFFERENCE, operation.seller, operation.buyer, owed, BY_DIFFERENCES, term)

@@ -23,6 +23,7 @@ from markets.crcc.timetable.hours import Timetable
 from markets.portal import Excerpt, Note, Story
 from settlement.day import state
 from settlement.orders.models import OrderStatus
+from settlement.orders.sight import undisclosed
 
 ENDED_UNSETTLED = (OrderStatus.FAILED, OrderStatus.CANCELLED)
 
@@ -46,6 +47,7 @@ class Delays(Story):
     who = READERS
     model = Delay
     filters = DelayFilters
+    search = ("=obligation__trade", "obligation__share__code", "order__security__code")
     live = True
     empty = _("Nothing has been late. A delivery or payment that misses its window opens a delay here.")
     template = "markets/delay.html"
@@ -96,7 +98,8 @@ class Delays(Story):
             row.day = hours.today.calendar.between(row.due_on, row.ended_on or hours.today.date)
 
     def get_late(self, row: Delay) -> str:
-        return name_of(row.late, self.actor)
+        """Not the house's code, as elsewhere: it is not the one that is late."""
+        return row.late.code if name_of(row.late, self.actor) == row.late.code else undisclosed()
 
     def get_affected(self, row: Delay) -> str:
         return name_of(row.affected, self.actor)

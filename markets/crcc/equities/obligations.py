@@ -224,8 +224,9 @@ class Record(Action):
 
     def figures(self) -> list[Fact]:
         row = self.row
+        left = max(0, row.undelivered - int(self.quantity or 0))
         what = f"{row.deliverer} → {row.receiver} · {row.share}"
-        return [Fact(row.get_kind_display(), what), Fact(gettext("Not delivered"), Count("").show(row.undelivered))]
+        return [Fact(row.get_kind_display(), what), Fact(gettext("Not delivered, after this"), Count("").show(left))]
 
     def edit(self) -> Edit:
         row = self.row

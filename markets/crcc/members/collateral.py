@@ -84,7 +84,7 @@ class Movement(OwnAssets):
 @register
 class Deposit(Movement):
     name = "ccp.deposit"
-    title = _("Deposit collateral")
+    title = _("Deposit collateral with the house")
     sentence = _("Deposit {amount} with the clearing house")
 
     @classmethod
@@ -108,7 +108,7 @@ class Deposit(Movement):
 @register
 class Withdraw(Movement):
     name = "ccp.withdraw"
-    title = _("Withdraw collateral")
+    title = _("Withdraw collateral from the house")
     sentence = _("Withdraw {amount} from the clearing house")
     help = _("Only what its open positions and its debts do not need.")
 

@@ -128,7 +128,7 @@ class OnExtension(Action):
 @register
 class Grant(OnExtension):
     name = "extension.grant"
-    title = _("Grant it")
+    title = _("Grant the extension")
     sentence = _("Grant the extension {extension}")
     help = _("One that goes past the depository's close needs the operator to extend its hours first.")
 
@@ -162,7 +162,7 @@ class Grant(OnExtension):
 @register
 class Refuse(OnExtension):
     name = "extension.refuse"
-    title = _("Refuse it")
+    title = _("Refuse the extension")
     sentence = _("Refuse the extension {extension}: {reason}")
     reason = Text(_("Reason"))
 

@@ -168,6 +168,9 @@ class Screen:
         """Why no offer would be taken now."""
         try:
             controls.require_session(self.board, self.instrument.kind)
+            for day in filter(None, (self.instrument.date, self.instrument.final_date)):
+                if not self.today.calendar.is_business_day(day):
+                    raise Refusal("not_business_day", "{date} is not a business day.", date=day)
             if self.agent:
                 standing.require_free(self.agent, self.board)
         except Refusal as refusal:

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from dcv import clock, money
 from dcv.actions import door
-from dcv.actions.base import ACTIONS
+from dcv.actions.base import ACTIONS, sentence_of
 from dcv.audit.models import Event
 from dcv.portal.forms import ActionForm
 from dcv.portal.middleware import PortalRequest, forbidden, signed_in
@@ -89,6 +89,11 @@ def _outcome(offer: Offer) -> Note:
     return Note(gettext("Offer %(number)s rests in the book.") % about)
 
 
+def _in_words(form: ActionForm) -> str:
+    """The ticket may already hold the next offer, so the outcome says which one it is of."""
+    return sentence_of(Place.name, Place(form.actor, {key: form.cleaned_data[key] for key in Place.fields}).stored())
+
+
 def _answer(request: PortalRequest, note: Note, **more: object) -> HttpResponse:
     """Only the outcome is drawn, so that the trader can already be typing the next offer."""
     response = render(request, "markets/outcome.html", {"note": note, "now": clock.now(), **more})
@@ -107,11 +112,12 @@ def send(request: PortalRequest) -> HttpResponse:
         refusal = invalid(form.faults)
         door.turn_away(actor=actor, action=Place.name, values=request.POST.dict(), refusal=refusal)
     elif warning := form.unheeded():
-        return _answer(request, Note(warning, "bad"), warned=form.warned, **fresh)
+        return _answer(request, Note(warning, "bad"), warned=form.warned, about=_in_words(form), **fresh)
     elif (answer := door.submit(actor=actor, action=Place.name, values=form.cleaned_data)).refusal:
         refusal = answer.refusal
     else:
-        return _answer(request, _outcome(Offer.objects.get(pk=answer.subject.key)), is_placed=True, **fresh)
+        note = _outcome(Offer.objects.get(pk=answer.subject.key))
+        return _answer(request, note, is_placed=True, about=_in_words(form), **fresh)
     faults = [f"{form[key].label}: {phrase}" for key, phrase in refusal.fields.items() if key in form.fields]
     return _answer(request, Note(" ".join(faults) or refusal, "bad"), at=next(iter(refusal.fields), ""), **fresh)
 
@@ -130,4 +136,4 @@ def withdraw(request: PortalRequest) -> HttpResponse:
     if not values and (kept := book.live().filter(trader=actor.name).exclude(exposed_until=None)):
         text = gettext("These are in an exposure, and still stand: %(offers)s. Any others were withdrawn.")
         return _answer(request, Note(text % {"offers": ", ".join(map(str, kept))}, "bad"))
-    return _answer(request, Note(ACTIONS[action].done, "good"))
+    return _answer(request, Note(ACTIONS[action].done, "good"), about=values and f"{gettext('No.')} {values['offer']}")
