@@ -43,7 +43,7 @@ def _figures(actor: Actor) -> dict[str, Any]:
 def _first_steps(actor: Actor) -> dict[str, Any]:
     """What a new depository still lacks before anything can settle."""
     if Order.objects.exists():
-        return {}
+        return {"offers": []}
     kinds = set(Entity.objects.values_list("kind", flat=True))
     lacking = {
         "entity.register": not {Kind.ISSUER, Kind.TRADING_SYSTEM} <= kinds,

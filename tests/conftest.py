@@ -63,3 +63,8 @@ def empty(django_db_setup, django_db_blocker):
                 yield
         finally:
             connection.settings_dict["NAME"] = "dcv"
+
+
+def pytest_collection_modifyitems(items):
+    """The longest go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_every_route.py", "test_faults.py"))

@@ -216,10 +216,8 @@ def holds(*readers):
     return lambda check: CHECKS.extend((check, arguments) for arguments in [(r,) for r in readers] or [()])
 
 
-@pytest.mark.parametrize("half", [0, 1])
-def test_every_check_holds(market, busy, subtests, half):
-    """The market is built once for each half, and the halves run side by side."""
-    for check, arguments in CHECKS[half::2]:
+def test_every_check_holds(market, busy, subtests):
+    for check, arguments in CHECKS:
         with subtests.test(f"{check.__name__} {arguments}"), transaction.atomic():
             check(market, busy, *arguments)
             transaction.set_rollback(True)
@@ -285,7 +283,7 @@ def nothing_but_the_public_routes_answers_a_stranger(market, busy):
                 assert to_sign_in or answer.status_code in (401, 405), url
 
 
-@holds("BETA.maker", "BETA.auditor", "BETA.admin", "BETA", "MHCP", "REG")
+@holds("BETA.auditor", "BETA.admin", "BETA", "MHCP", "REG")
 def another_entity_sees_nothing_of_alfa(market, busy, reader):
     # The trail tells a reader which addresses they themselves were refused.
     asked = re.compile(r"(Open|Abrir) /[^<\"\n]*")

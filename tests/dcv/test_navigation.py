@@ -5,7 +5,7 @@ from django.conf import settings
 
 from dcv.portal.navigation import Menu
 from tests import legal
-from tests.market import text_of
+from tests.market import Market, text_of
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_the_search_goes_straight_to_the_only_match(market):
     wanted = {
         f"orden {order.pk}": f"/orders/{order.pk}/",
         f"Medida n.º {measure.pk}": f"/measures/{measure.pk}/",
-        "ficticio eva": None,
+        "ficticio eva": "/accounts/BETA/EVA/",
         "calendario pagos": "/payments/?ahead=true",
     }
     found = {text: browser.get("/search/", {"q": text}).get("Location") for text in wanted}
@@ -64,3 +64,21 @@ def test_the_search_finds_nothing_of_another_entity_and_takes_any_text(market):
     for text in ("BUSCADA", f"order {order.pk}", "ALFA/ANA", "<b>(%_\\", "9" * 200, "a\0zz"):
         page = text_of(browser.get("/search/", {"q": text}))
         assert ("Nothing that you may see" in page, "<b>(" in page) == (True, False), text
+
+
+def test_the_operator_is_shown_the_first_steps_only_while_some_are_left(empty):
+    market = Market()
+    market.found()
+    page = text_of(market.browser("DCV.maker").get("/"))
+    assert ("Register an issue<" in page, "Admit a depositor" in page, "Register an issuer" in page) == (
+        True,
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize("user", ["DCV.maker", "CRCC.maker", "SEN.checker", "MHCP.trader", "MEC.admin"])
+def test_each_home_page_opens_once_there_are_orders(market, user):
+    market.trade()
+    assert "First steps" not in text_of(answer := market.browser(user).get("/"))
+    assert answer.status_code == 200

@@ -1,9 +1,11 @@
 """A delay that meets a contingency, a redemption, a second late party or a default."""
 
-from datetime import date
+from datetime import date, timedelta
+from itertools import count
 
 import pytest
 
+from dcv import clock
 from markets.crcc.delays.models import Charge, Delay
 from settlement.money_market.models import Claim
 from tests import emergency
@@ -132,3 +134,12 @@ def test_a_sale_waits_for_a_loan_due_that_day_and_for_the_day_after_its_cure(hou
     assert not sale.delays.exists()
     at(house, 17)
     assert sale.delays.get().due_on == WEDNESDAY
+
+
+def test_what_is_due_at_once_is_done_while_the_clock_runs(house, monkeypatch):
+    delay = late_loan(house)
+    start, ticks = clock.now(), count()
+    monkeypatch.setattr(clock, "now", lambda: start + timedelta(microseconds=next(ticks)))
+    house.trade(seller="BETA", buyer="GAMA")
+    house.catch_up()
+    assert status_of(delay) == "settled"

@@ -49,8 +49,9 @@ def _due(now: datetime, *, is_closing: bool) -> Iterator[Callable[[], None]]:
     for number in list(under_way().values_list("pk", flat=True)):
         # Read again: the step of another may have changed it.
         if delay := under_way().filter(pk=number).first():
-            steps = (step for step in steps_of(delay, hours) if not (is_closing and step.sends_order))
-            if do := next((step.do for step in steps if step.do and step.at <= now), None):
+            steps = [step for step in steps_of(delay, hours) if not (is_closing and step.sends_order)]
+            # A step that is due at once has the time at which it was found.
+            if do := next((step.do for step in steps if step.do and step.at <= max(now, clock.now())), None):
                 yield do
     yield from charges.due_work(now)
 

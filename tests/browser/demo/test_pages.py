@@ -65,6 +65,11 @@ def drawn_by(path):
     return listing.preface, listing.table, listing.selectable, "TimeFilter" in {type(each).__name__ for each in filters}
 
 
+def template_of(path):
+    name = path.split("/")[1]
+    return LISTINGS[name].template if name in LISTINGS else name
+
+
 def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
     """Each kind of page is measured and given to axe, which is slow, for the first user who has it."""
     faults, checked, seen = {}, set(), set()
@@ -76,7 +81,7 @@ def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
         seen |= (menu := set(waiting))
         while waiting:
             path = waiting.pop()
-            kind = user if path == "/" else drawn_by(path) if path in menu else path.split("/")[1]
+            kind = user if path == "/" else drawn_by(path) if path in menu else template_of(path)
             if kind in checked and path not in menu:
                 continue
             if kind in checked:
