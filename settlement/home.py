@@ -43,14 +43,15 @@ def _figures(actor: Actor) -> dict[str, Any]:
 def _first_steps(actor: Actor) -> dict[str, Any]:
     """What a new depository still lacks before anything can settle."""
     if Order.objects.exists():
-        return {"offers": []}
+        return {}
     kinds = set(Entity.objects.values_list("kind", flat=True))
     lacking = {
         "entity.register": not {Kind.ISSUER, Kind.TRADING_SYSTEM} <= kinds,
         "depositor.admit": Entity.objects.filter(kind=Kind.DEPOSITOR).count() < 2,
         "security.register": not Security.objects.exists(),
     }
-    return {"offers": [Offer(name) for name, is_lacking in lacking.items() if is_lacking]}
+    offers = [Offer(name) for name, is_lacking in lacking.items() if is_lacking]
+    return {"offers": offers} if offers else {}
 
 
 FIRST_STEPS = Board(who([Kind.OPERATOR], [Role.MAKER]), "settlement/first_steps.html", _first_steps)

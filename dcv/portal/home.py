@@ -34,7 +34,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Board:
-    """A template with figures of its own."""
+    """A template with figures of its own. It is left out when `context` gives none."""
 
     who: Who
     template: str
@@ -45,11 +45,14 @@ class Board:
 @signed_in
 def home(request: PortalRequest) -> HttpResponse:
     actor = request.actor
-    panels = [
-        (panel, panel.context(actor) if isinstance(panel, Board) else None)
-        for panel in map(import_string, settings.HOME_PANELS)
-        if actor in panel.who
-    ]
+    panels: list[tuple[Panel | Board, dict[str, Any]]] = []
+    for panel in map(import_string, settings.HOME_PANELS):
+        if actor not in panel.who:
+            continue
+        if isinstance(panel, Panel):
+            panels.append((panel, {}))
+        elif figures := panel.context(actor):
+            panels.append((panel, figures))
     names = settings.HOME_ACTIONS_IN_CRISIS if hooks.provide("day").is_suspended else settings.HOME_ACTIONS
     offers = [Offer(name) for name in names if actor in ACTIONS[name].who and not actor.is_restricted]
     return render(request, "dcv/home.html", {"panels": panels, "offers": offers[:MOST_BUTTONS]})
