@@ -11,6 +11,7 @@ from dcv.portal.listing import Offer
 from depositors.entities.models import Entity
 from settlement.cash.pages import Cash
 from settlement.day import state
+from settlement.day.models import Day
 from settlement.day.pages import Days
 from settlement.orders import queries
 from settlement.orders.models import Order, OrderStatus
@@ -22,7 +23,7 @@ WORKERS = (Role.MAKER, Role.CHECKER, Role.TRADER)
 
 def _day(actor: Actor) -> dict[str, Any]:
     days = Days(actor)
-    day = days.find(state.business_date().isoformat())
+    day = days.find(state.business_date().isoformat(), Day.objects.all())
     return {"row": day, "offers": days.allowed(days.offers(day)), **days.context(day)}
 
 

@@ -46,7 +46,7 @@ class Opening(OfDepositor):
             raise Refusal("duplicate", "The code {code} is taken.", at="code", code=self.code)
 
     def open(self, **values: Any) -> Done:
-        account = self.depositor.accounts.create(code=self.code, opened_on=hooks.provide("business_date"), **values)
+        account = self.depositor.accounts.create(code=self.code, opened_on=hooks.provide("booking_date"), **values)
         grant_to_opener(account, self.actor)
         return created(account, "code", *values)
 
@@ -109,7 +109,7 @@ class OpenClientAccount(Opening, ClientTerms):
     @classmethod
     def run_together(cls, calls: Sequence[Self]) -> list[Done]:
         """Only for a maker who has every account, and so needs no grant."""
-        same = {"entity": calls[0].depositor, "opened_on": hooks.provide("business_date"), "kind": AccountKind.CLIENT}
+        same = {"entity": calls[0].depositor, "opened_on": hooks.provide("booking_date"), "kind": AccountKind.CLIENT}
         accounts = Account.objects.bulk_create(Account(code=c.code, **same, **c.document, **c.terms) for c in calls)
         return [created(account, "code", "kind", *calls[0].document, *calls[0].terms) for account in accounts]
 
@@ -198,4 +198,4 @@ class CloseAccount(OnAccount):
         hooks.run("BEFORE_ACCOUNT_CLOSES", self.account)
 
     def edit(self) -> Edit:
-        return Edit(self.account, closed_on=hooks.provide("business_date"))
+        return Edit(self.account, closed_on=hooks.provide("booking_date"))

@@ -39,7 +39,7 @@ class Joining(Action):
             raise Refusal("duplicate", "This NIT already belongs to {code}.", at="nit", code=twin.code)
 
     def join(self, kind: str, **more: Any) -> Entity:
-        today = hooks.provide("business_date")
+        today = hooks.provide("booking_date")
         entity = Entity.objects.create(
             kind=kind, code=self.code, name=self.legal_name, nit=self.nit, email=self.email, joined_on=today, **more
         )
@@ -187,7 +187,7 @@ class WithdrawDepositor(OnDepositor):
         hooks.run("BEFORE_WITHDRAWAL", depositor)
 
     def run(self) -> Done:
-        depositor, today = self.depositor, hooks.provide("business_date")
+        depositor, today = self.depositor, hooks.provide("booking_date")
         agencies = depositor.agencies.filter(ended_on=None)
         told = [depositor.pk, *agencies.values_list("agent_id", flat=True), *supervisors()]
         agencies.update(ended_on=today)

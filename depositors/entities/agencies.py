@@ -40,7 +40,7 @@ class AuthoriseAgent(OnAgency):
             raise Refusal("duplicate", "This agent is already authorised.", at="agent")
 
     def run(self) -> Done:
-        today = hooks.provide("business_date")
+        today = hooks.provide("booking_date")
         agency = self.depositor.agencies.create(agent=self.agent, agreement=self.agreement, since=today)
         return created(agency, "depositor", "agent", "agreement")
 
@@ -60,7 +60,7 @@ class EndAgency(OnAgency):
 
     def run(self) -> Done:
         agency = self.depositor.agencies.get(agent=self.agent, ended_on=None)
-        return Edit(agency, ended_on=hooks.provide("business_date")).save()
+        return Edit(agency, ended_on=hooks.provide("booking_date")).save()
 
 
 @register

@@ -52,7 +52,8 @@ class Days(Listing):
     )
 
     def rows(self) -> QuerySet[Day]:
-        return Day.objects.all()
+        """Without the day before the founding, which only gives the first open a date to follow."""
+        return Day.objects.filter(opened_at__isnull=False)
 
     def prepare(self, rows: Sequence[Any]) -> None:
         found = totals.of(rows)

@@ -3,9 +3,11 @@
 import pytest
 from django.conf import settings
 
+from dcv import clock
 from dcv.portal.navigation import Menu
+from depositors.accounts.models import Account
 from tests import legal
-from tests.market import Market, text_of
+from tests.market import MORNING, TODAY, Market, text_of
 
 
 @pytest.mark.parametrize(
@@ -75,6 +77,18 @@ def test_the_operator_is_shown_the_first_steps_only_while_some_are_left(empty):
         True,
         False,
     )
+
+
+def test_a_new_depository_has_no_past_day_and_nobody_joins_before_its_first(empty):
+    market = Market()
+    with clock.stopped(MORNING):
+        market.found()
+        market.admit("ALFA", "Banco ficticio ALFA")
+        browser = market.browser("DCV.maker")
+        for path in ("/", "/days/"):
+            assert "No day has been opened yet." in text_of(browser.get(path))
+    account = Account.objects.get(code="ALFA")
+    assert (account.opened_on, account.entity.joined_on) == (TODAY, TODAY)
 
 
 @pytest.mark.parametrize("user", ["DCV.maker", "CRCC.maker", "SEN.checker", "MHCP.trader", "MEC.admin"])
