@@ -211,6 +211,7 @@ BOOKS_WORK = [
 ]
 # The close does this work itself before anything fails. So does the simulator, which has no workers, after each step.
 DUE_WORK = [
+    "barred_offers",
     "trading",
     "compensations",
     "payments",

@@ -260,7 +260,7 @@ class Decide(Action):
         if self.choice == Fate.DEFAULTED:
             vars(early := copy(operation)).update(terms)
             with suppress(Refusal):
-                owed = defaults.difference_of(early, Valuer(today))
+                owed = defaults.difference_of(early, defaults.owed_coupons(operation), Valuer(today))
                 label = (
                     gettext("Difference that the seller would owe")
                     if owed > 0

@@ -460,6 +460,7 @@ class Migration(InitialMigration):
                 ),
                 ("reason", models.CharField()),
                 ("requested_at", models.DateTimeField()),
+                ("granted_at", models.DateTimeField(null=True)),
                 (
                     "entity",
                     models.ForeignKey(

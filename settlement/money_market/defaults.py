@@ -116,22 +116,22 @@ def _has_prices(operation: Operation, valuer: Valuer) -> bool:
     return True
 
 
-def _values(operation: Operation, valuer: Valuer) -> tuple[Decimal, Decimal]:
+def _values(operation: Operation, valuer: Valuer, *, at_once: bool = False) -> tuple[Decimal, Decimal]:
     """Of the securities and of the backing."""
     return (
-        _worth(operation.security, operation.nominal, valuer),
-        _worth(operation.collateral, operation.collateral_nominal, valuer),
+        worth(operation.security, operation.nominal, valuer, at_once=at_once),
+        worth(operation.collateral, operation.collateral_nominal, valuer, at_once=at_once),
     )
 
 
-def _worth(security: Security | None, nominal: Decimal, valuer: Valuer) -> Decimal:
-    """An issue being redeemed is worth what it pays."""
+def worth(security: Security | None, nominal: Decimal, valuer: Valuer, *, at_once: bool) -> Decimal:
+    """An issue being redeemed is worth what it pays. Who cannot wait for that day's UVR takes the latest."""
     if security is None:
         return ZERO
     if not _is_redeemed(security, valuer.day):
         return valuer.value(security, nominal)
     last = security.payments.get(redemption__gt=0, due_on=security.ends)
-    if (unit := unit_of(last)) is None:
+    if (unit := unit_of(last) or (valuer.uvr if at_once else None)) is None:
         raise Refusal("no_price", "No UVR is published for {date}.", date=last.due_on)
     return nominal * (last.coupon + last.redemption) / 100 * unit
 
@@ -165,13 +165,14 @@ def _value(claims: Iterable[Claim], day: date, valuer: Valuer) -> int:
     return valued
 
 
-def _owed_coupons(operation: Operation) -> list[OwedCoupon]:
+def owed_coupons(operation: Operation) -> list[OwedCoupon]:
     return [coupon for coupon in operation.coupons.filter(status=DebtStatus.OWED) if not coupon.is_being_paid]
 
 
-def _workings(operation: Operation, valuer: Valuer) -> tuple[Decimal, list[tuple[Phrase, Decimal]]]:
-    securities, collateral = _values(operation, valuer)
-    coupons = _owed_coupons(operation)
+def _workings(
+    operation: Operation, coupons: Sequence[OwedCoupon], valuer: Valuer, *, at_once: bool = False
+) -> tuple[Decimal, list[tuple[Phrase, Decimal]]]:
+    securities, collateral = _values(operation, valuer, at_once=at_once)
     to_buyer, to_seller = (
         sum((c.amount or ZERO for c in coupons if c.seller_owes == side), ZERO) for side in (True, False)
     )
@@ -191,14 +192,15 @@ def _workings(operation: Operation, valuer: Valuer) -> tuple[Decimal, list[tuple
     ]
 
 
-def difference_of(operation: Operation, valuer: Valuer) -> Decimal:
+def difference_of(operation: Operation, coupons: Sequence[OwedCoupon], valuer: Valuer) -> Decimal:
     """What the seller would owe after a default now. The buyer owes it if it is negative."""
-    return _workings(operation, valuer)[0]
+    return _workings(operation, coupons, valuer, at_once=True)[0]
 
 
 def _work_out(claim: Claim, valuer: Valuer) -> None:
     operation = claim.operation
-    coupons, (difference, lines) = _owed_coupons(operation), _workings(operation, valuer)
+    coupons = owed_coupons(operation)
+    difference, lines = _workings(operation, coupons, valuer)
     claim.workings = [{"label": label.to_json(), "amount": str(centavos(amount))} for label, amount in lines if amount]
     claim.amount, claim.seller_owes = abs(difference), difference > 0 if difference else None
     claim.status = DebtStatus.OWED if difference else DebtStatus.PAID

@@ -264,3 +264,19 @@ def test_supervisors_observe_and_the_treasury_s_auditors_once_they_are_let(sen):
     assert [sellers(user) for user in ("SFC.auditor", "MHCP.auditor", "GAMA.trader")] == [["ALFA"], [], ["Undisclosed"]]
     sen.must("SEN", "sen.set_observer", observes=True)
     assert [sellers(user) for user in ("MHCP.auditor", "MHCP.trader")] == [["ALFA"], []]
+
+
+def test_an_excused_default_loses_its_inquiry_and_the_next_one_counts_in_its_place(sen):
+    publish_indices(sen)
+    for day in (TOMORROW, WEDNESDAY):
+        unpaid(sen)
+        sen.advance(day)
+    second = Compensation.objects.latest("id")
+    sen.must("BETA", "compensation.claim", compensation=second.pk, facts="Apagón")
+    unpaid(sen)
+    sen.advance(date(2026, 3, 5))
+    sen.must("SEN", "compensation.decide", compensation=second.pk, excused=True, grounds="Visto")
+    assert list(Inquiry.objects.filter(ground="13.b.6").order_by("id").values_list("occurred_on", "status")) == [
+        (TOMORROW, "dismissed"),
+        (WEDNESDAY, "explanation_requested"),
+    ]

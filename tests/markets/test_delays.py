@@ -1,15 +1,17 @@
 """A delay that meets a contingency, a redemption, a second late party or a default."""
 
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from itertools import count
 
 import pytest
 
 from dcv import clock
 from markets.crcc.delays.models import Charge, Delay
+from markets.crcc.equities.models import Share
+from markets.crcc.members.models import Member
 from settlement.money_market.models import Claim
 from tests import emergency
-from tests.crcc import borrow, late_loan, obligation, ready_to_borrow, ready_to_clear, simultaneous
+from tests.crcc import REPO, borrow, late_loan, late_shares, obligation, ready_to_borrow, ready_to_clear, simultaneous
 from tests.margin import at
 from tests.market import FRIDAY, TOMORROW, M, status_of
 
@@ -19,6 +21,16 @@ WEDNESDAY, THURSDAY, MONDAY = date(2026, 3, 4), date(2026, 3, 5), date(2026, 3, 
 def charges(*reasons):
     rows = Charge.objects.filter(reason__in=reasons or ["difference", "buy_in", "fee"]).order_by("id")
     return list(rows.values_list("debtor__code", "creditor__code", "amount"))
+
+
+def defaulters():
+    return list(Member.objects.filter(status="defaulted").values_list("entity__code", flat=True))
+
+
+def cleared_issue(house, code, **terms):
+    house.issue(code, **terms)
+    house.must("DCV", "price.publish", security=code, price=100, date="2026-02-27")
+    house.must("CRCC", "ccp.set_fluctuation", security=code, fluctuation=4)
 
 
 def late_return(house):
@@ -61,9 +73,7 @@ def test_a_buy_in_delivers_once_whatever_a_contingency_cancelled(house, cancelle
 
 
 def test_an_issue_that_is_redeemed_in_a_delay_is_still_the_houses_to_collect(house):
-    house.issue("M26", pays=WEDNESDAY, matures=WEDNESDAY)
-    house.must("DCV", "price.publish", security="M26", price=100, date="2026-02-27")
-    house.must("CRCC", "ccp.set_fluctuation", security="M26", fluctuation=4)
+    cleared_issue(house, "M26", pays=WEDNESDAY, matures=WEDNESDAY)
     ready_to_borrow(house)
     borrow(house, security="M26")
     house.trade(seller="GAMA", buyer="BETA", security="M26")
@@ -136,6 +146,19 @@ def test_a_sale_waits_for_a_loan_due_that_day_and_for_the_day_after_its_cure(hou
     assert sale.delays.get().due_on == WEDNESDAY
 
 
+def test_a_sale_also_waits_through_the_day_on_which_the_loan_is_bought_in(house):
+    loan = obligation(house, product="loan", amount=None, deliverer="BETA", receiver="GAMA")
+    sale = obligation(house, receiver="ALFA")
+    at(house, 14)
+    house.must("CRCC", "obligation.record", trade=sale.trade, paid=True)
+    house.advance(MONDAY)
+    house.must("CRCC", "delay.buy_in", delay=loan.delays.get().pk, amount=M)
+    at(house, 18)
+    house.must("CRCC", "delay.complete_purchase", delay=loan.delays.get().pk)
+    house.catch_up()
+    assert not sale.delays.exists()
+
+
 def test_what_is_due_at_once_is_done_while_the_clock_runs(house, monkeypatch):
     delay = late_loan(house)
     start, ticks = clock.now(), count()
@@ -143,3 +166,80 @@ def test_what_is_due_at_once_is_done_while_the_clock_runs(house, monkeypatch):
     house.trade(seller="BETA", buyer="GAMA")
     house.catch_up()
     assert status_of(delay) == "settled"
+
+
+def test_no_deadline_of_a_later_day_comes_while_a_day_is_left_open(house):
+    delay = late_shares(house)
+    house.wait_until(clock.at(TOMORROW, time(10, 5)))
+    assert (status_of(delay), Charge.objects.get().status) == ("late", "owed")
+    house.advance(TOMORROW, time(10, 5))
+    assert (status_of(delay), Charge.objects.get().status, defaulters()) == ("late", "paid", [])
+
+
+def test_a_difference_that_a_crisis_interrupts_is_due_at_its_hour_on_the_day_of_return(house):
+    late_loan(house, THURSDAY)
+    house.must("DCV", "cash.withdraw", entity="GAMA", amount=house.cash("GAMA"))
+    at(house, 17, 5)
+    emergency.declare(house)
+    emergency.end(house, MONDAY)
+    house.advance(MONDAY, time(18, 59))
+    assert defaulters() == []
+    at(house, 19)
+    assert defaulters() == ["GAMA"]
+
+
+def test_a_crisis_moves_the_grace_of_a_repos_first_leg_to_the_day_of_return(house):
+    Share.objects.update(passes=True)
+    row = obligation(house, **REPO | {"final_date": FRIDAY})
+    house.must("CRCC", "obligation.record", trade=row.trade, paid=True)
+    at(house, 18, 5)
+    emergency.declare(house)
+    emergency.end(house, WEDNESDAY)
+    house.advance(WEDNESDAY)
+    assert defaulters() == []
+    house.close()
+    assert defaulters() == ["GAMA"]
+
+
+def test_a_missing_uvr_does_not_keep_the_day_of_a_redemption_from_opening(house):
+    house.must("DCV", "index.publish", index="UVR", date="2026-02-27", value=400)
+    cleared_issue(house, "U26", pays=WEDNESDAY, matures=WEDNESDAY, unit="UVR")
+    ready_to_borrow(house, amount=500 * M)
+    borrow(house, security="U26", nominal=M)
+    house.trade(seller="GAMA", buyer="BETA", security="U26", nominal=M)
+    house.advance(WEDNESDAY)
+    assert (house.state()["date"], charges()) == ("2026-03-04", [("GAMA", "MHCP", 440 * M)])
+
+
+def ready_for_a_coupon(house):
+    """ALFA has C31, which pays 10% on Wednesday."""
+    cleared_issue(house, "C31", pays=WEDNESDAY, holders={"ALFA": 100 * M})
+    house.fund("MHCP", 500 * M)
+    ready_to_clear(house)
+
+
+def test_after_a_buy_in_the_late_buyer_still_owes_its_coupon(house):
+    ready_for_a_coupon(house)
+    operation = simultaneous(house, security="C31", final_date=THURSDAY).operation
+    house.advance(WEDNESDAY)
+    house.trade(seller="GAMA", buyer="BETA", security="C31")
+    house.must("DCV", "cash.withdraw", entity="ALFA", amount=house.cash("ALFA"))
+    house.fund("CRCC", 200 * M)
+    house.advance(date(2026, 3, 10))
+    house.must("CRCC", "delay.buy_in", delay=Delay.objects.get(late__code="GAMA").pk, seller="BETA", amount=100 * M)
+    at(house, 17)
+    assert charges("difference") == [("ALFA", "CRCC", 100_000)]
+    house.must("GAMA", "coupon.pass_on", coupon=operation.coupons.get().pk, amount=10 * M)
+    assert operation.coupons.get().status == "paid"
+
+
+@pytest.mark.parametrize(("price", "owed"), [(100, []), (98, [("GAMA", "ALFA", 2 * M)])])
+def test_a_first_legs_difference_counts_the_coupon_that_its_seller_kept(house, price, owed):
+    ready_for_a_coupon(house)
+    house.price("C31", 110)
+    house.must("DCV", "cash.withdraw", entity="GAMA", amount=house.cash("GAMA"))
+    simultaneous(house, security="C31", amount=110 * M, final_amount=110_100_000, final_date=THURSDAY)
+    house.advance(THURSDAY)
+    house.price("C31", price)
+    at(house, 17)
+    assert charges() == owed

@@ -11,6 +11,7 @@ from markets.crcc.delays import rules
 from markets.crcc.delays.models import Charge, Delay
 from markets.crcc.equities import shares
 from markets.crcc.equities.models import Obligation, PreventiveMeasure, Share
+from markets.crcc.timetable.hours import Timetable
 from tests import sheets
 from tests.crcc import (
     REPO,
@@ -183,3 +184,31 @@ def test_trades_and_deliveries_arrive_by_spreadsheet(house):
         upload = sheets.upload(house, "CRCC", kind=kind, content=content)
         house.must("CRCC", "import.submit", spreadsheet=upload.pk, rows=1)
     assert Obligation.objects.values_list("quantity", "status").get() == (1000, "settled")
+
+
+def test_an_extension_stays_once_others_may_have_relied_on_it(house):
+    obligation(house)
+    at(house, 14)
+    first = extension(house)
+    house.must("CRCC", "extension.grant", extension=first.pk)
+    at(house, 14, 31)
+    assert house.refusal("GAMA", "extension.withdraw", extension=first.pk) == "too_late"
+    at(house, 15, 59)
+    assert not Delay.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("stretch", "asked", "granted", "ends"),
+    [
+        ("spot", (14, 30), (14, 59), {"spot_cash": 16, "spot_partial": 18}),
+        ("spot", (14, 31), (14, 31), {"spot_cash": 15, "spot_partial": 18}),
+        ("spot_date", (12, 0), (12, 0), {"spot_cash": 16, "repo_return": 18}),
+        ("repos_and_loans", (17, 50), (18, 0), {"repo_return": 18, "share_loan_settlement": 20}),
+    ],
+)
+def test_an_extension_reaches_only_the_windows_that_it_is_in_time_for(house, stretch, asked, granted, ends):
+    at(house, *asked)
+    row = extension(house, stretch=stretch)
+    at(house, *granted)
+    house.must("CRCC", "extension.grant", extension=row.pk)
+    assert {name: Timetable().closes(name).hour for name in ends} == ends

@@ -15,7 +15,7 @@ from dcv.phrases import Phrase
 from depositors.notices.sending import supervisors
 from markets.crcc.delays import charges, rules
 from markets.crcc.delays.charges import Term
-from markets.crcc.delays.models import ChargeStatus, Delay, DelayStatus, Late, Reason
+from markets.crcc.delays.models import AWAITED, ChargeStatus, Delay, DelayStatus, Late, Reason
 from markets.crcc.delays.steps import Count, Step
 from markets.crcc.equities import preventive
 from markets.crcc.equities.models import UNSETTLED, Obligation, ObligationKind, ObligationStatus
@@ -35,7 +35,7 @@ DUE_BY = {
     (ObligationKind.REPO_RETURN, True): WindowName.REPO_RETURN,
     (ObligationKind.SHARE_LOAN, False): WindowName.SHARE_LOAN_SETTLEMENT,
 }
-AWAITED = (DelayStatus.OPEN, DelayStatus.BUYING)
+CURED = (DelayStatus.DELIVERED, DelayStatus.BOUGHT_IN)
 
 
 def obligation_of(delay: Delay) -> Obligation:
@@ -71,9 +71,7 @@ def _not_excused(rows: list[Obligation]) -> list[Obligation]:
     Those that wait for another of these loans are left for the next round, unless all do.
     """
     today = state.business_date()
-    late_loans = Delay.objects.filter(
-        Q(status__in=AWAITED) | Q(status=DelayStatus.DELIVERED, ended_on=today), kind=Late.SHARE_LOAN
-    )
+    late_loans = Delay.objects.filter(Q(status__in=AWAITED) | Q(status__in=CURED, ended_on=today), kind=Late.SHARE_LOAN)
     waiting = set(late_loans.values_list("affected", "obligation__share"))
     if rows and rows[0].kind == ObligationKind.SPOT:
         # A loan's window closes later, so it is not yet known to be late.
@@ -110,7 +108,7 @@ def steps(delay: Delay, count: Count) -> list[Step]:
     if delay.status not in AWAITED:
         return _after_default(delay, count)
     if obligation_of(delay).status not in UNSETTLED:
-        return [Step(clock.now(), DelayStatus.MOOT.label, partial(charges.end, delay, DelayStatus.MOOT))]
+        return [Step(count.hours.now, DelayStatus.MOOT.label, partial(charges.end, delay, DelayStatus.MOOT))]
     if (course := course_of(delay)) is None:
         is_first_leg = delay.kind == Late.REPO_START
         grace = count.at(0, rules.FIRST_LEG_GRACE) if is_first_leg else count.at(1, rules.CASH_GRACE)
@@ -121,7 +119,7 @@ def steps(delay: Delay, count: Count) -> list[Step]:
     if delay.status == DelayStatus.BUYING:
         last = count.closes(rules.PURCHASE_SETTLES_BY, window)
     elif charges.is_defaulter(delay.late_id):
-        last = clock.now()
+        last = count.hours.now
     else:
         # A purchase can be made only while the house accepts spot trades.
         last = count.closes(course.last_day, WindowName.SPOT_ACCEPTANCE if course.buy_in_day else window)

@@ -19,7 +19,7 @@ from depositors.notices.sending import supervisors
 from markets import systems
 from markets.crcc.clearing.models import Clearing, Product
 from markets.crcc.delays import charges, rules
-from markets.crcc.delays.models import Delay, DelayStatus, Late, Reason
+from markets.crcc.delays.models import AWAITED, Delay, DelayStatus, Late, Reason
 from markets.crcc.delays.steps import Count, Step
 from markets.crcc.sight import tell
 from markets.crcc.timetable.hours import Timetable
@@ -27,7 +27,7 @@ from markets.crcc.timetable.models import WindowName
 from settlement.day import state
 from settlement.money_market import defaults
 from settlement.money_market.events import tell as tell_parties
-from settlement.money_market.models import LIVE, DebtStatus, Operation, OperationStatus
+from settlement.money_market.models import LIVE, DebtStatus, Operation, OperationStatus, OwedCoupon
 from settlement.orders.closing import end
 from settlement.orders.intake import accept
 from settlement.orders.models import Leg, Order, OrderStatus
@@ -35,7 +35,6 @@ from settlement.orders.pending import shortfalls
 from settlement.payments.models import Payment
 from settlement.prices.valuation import Valuer
 
-AWAITED = (DelayStatus.OPEN, DelayStatus.BUYING)
 BY_DIFFERENCES = Phrase("The clearing house settles it by differences.")
 
 
@@ -102,7 +101,7 @@ def window_of(delay: Delay) -> WindowName:
 
 
 def steps(delay: Delay, count: Count) -> list[Step]:
-    order, now = order_of(delay), clock.now()
+    order, now = order_of(delay), count.hours.now
     if order.status == OrderStatus.SETTLED:
         return [Step(now, DelayStatus.DELIVERED.label, partial(_end, delay, DelayStatus.DELIVERED))]
     if operation_of(order).status not in LIVE:
@@ -217,28 +216,40 @@ def _after_purchase(delay: Delay, purchase: Order) -> None:
 
 
 def value_of(order: Order) -> Decimal:
-    operation = operation_of(order)
-    return (
-        centavos(Valuer(state.business_date()).value(operation.security, order.nominal)) if operation.security else ZERO
-    )
+    return centavos(defaults.worth(order.security, order.nominal, Valuer(state.business_date()), at_once=True))
+
+
+def _value_at_stake(order: Order) -> Decimal:
+    """A first leg's price was agreed with the coupons that its seller has since collected."""
+    security, valuer = order.security, Valuer(state.business_date())
+    if order.leg != Leg.FIRST or security is None:
+        return value_of(order)
+    since = {"pays_on__gt": order.agreed_date or order.date, "due_on__lte": valuer.quoted(security)[1]}
+    collected = sum(security.payments.filter(redemption=0, **since).values_list("coupon", flat=True), ZERO)
+    return value_of(order) + centavos(order.nominal * collected / 100 * (valuer.unit(security) or ZERO))
+
+
+def _netted_coupons(order: Order) -> list[OwedCoupon]:
+    """None after a buy-in: the house has taken the place of the member, and not its debts."""
+    return [] if order.deliverer.code == CRCC else defaults.owed_coupons(operation_of(order))
 
 
 def difference_of(delay: Delay) -> Decimal:
     """What the late member owes, or is owed if it is negative. After a return, each party keeps what it has."""
     order = order_of(delay)
     if order.leg == Leg.FIRST:
-        return rules.replacement_cost(value=value_of(order), amount=order.amount, is_delivery=not delay.lacks_cash)
-    seller_owes = defaults.difference_of(operation_of(order), Valuer(state.business_date()))
+        value = _value_at_stake(order)
+        return rules.replacement_cost(value=value, amount=order.amount, is_delivery=not delay.lacks_cash)
+    seller_owes = defaults.difference_of(operation_of(order), _netted_coupons(order), Valuer(state.business_date()))
     charged_apart = operation_of(order).fee if delay.kind == Late.TREASURY_LOAN and not order.amount else ZERO
     return seller_owes if delay.lacks_cash else -seller_owes - charged_apart
 
 
-def _close_out(operation: Operation) -> None:
+def _close_out(operation: Operation, netted: Sequence[OwedCoupon]) -> None:
     before = {"status": operation.status}
     why = Phrase("The clearing house settles operation {number} by differences.", number=operation)
     Edit(operation, status=OperationStatus.CLOSED_OUT).save()
-    netted = [coupon.pk for coupon in operation.coupons.filter(status=DebtStatus.OWED) if not coupon.is_being_paid]
-    operation.coupons.filter(pk__in=netted).update(status=DebtStatus.NETTED)
+    operation.coupons.filter(pk__in=[coupon.pk for coupon in netted]).update(status=DebtStatus.NETTED)
     tell_parties(operation, why, grave=True, before=before, after={"status": OperationStatus.CLOSED_OUT.value})
 
 
@@ -254,8 +265,8 @@ def settle_by_differences(delay: Delay) -> None:
     owed = {each: difference_of(each) if order.leg == Leg.FIRST or each == delay else ZERO for each in together}
     for stopped in (order, *(each.purchase for each in together)):
         _stop(stopped, BY_DIFFERENCES)
-    _close_out(operation_of(order))
-    about = {"value": value_of(order), "amount": order.amount}
+    _close_out(operation_of(order), _netted_coupons(order))
+    about = {"value": _value_at_stake(order), "amount": order.amount}
     workings = Phrase("The securities are worth {value}, against {amount} in cash.", **about)
     for each, amount in owed.items():
         charges.move_on(each, DelayStatus.DIFFERENCES)
@@ -271,8 +282,9 @@ def before_redemption(payment: Payment) -> None:
         while delay := clearing.delays.filter(status__in=AWAITED).order_by("id").first():
             settle_by_differences(delay)
         if (operation := Operation.objects.get(pk=clearing.operation_id)).status == OperationStatus.OPEN:
-            owed = defaults.difference_of(operation, Valuer(state.business_date()))
+            coupons = defaults.owed_coupons(operation)
+            owed = defaults.difference_of(operation, coupons, Valuer(state.business_date()))
             _stop(operation.return_order, BY_DIFFERENCES)
-            _close_out(operation)
+            _close_out(operation, coupons)
             term = charges.next_daily_settlement(at_once=True)
             charges.charge(None, Reason.DIFFERENCE, operation.seller, operation.buyer, owed, BY_DIFFERENCES, term)

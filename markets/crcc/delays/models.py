@@ -46,7 +46,8 @@ class DelayStatus(models.TextChoices):
 
 
 _D = DelayStatus
-UNDER_WAY = (_D.OPEN, _D.BUYING, _D.DIFFERENCES, _D.OPTION, _D.TAKING, _D.SELLING)
+AWAITED = (_D.OPEN, _D.BUYING)
+UNDER_WAY = (*AWAITED, _D.DIFFERENCES, _D.OPTION, _D.TAKING, _D.SELLING)
 
 
 class Delay(Listed):
@@ -174,4 +175,4 @@ class Charge(Booked):
 
     def due(self, calendar: Calendar) -> datetime:
         """Not stored, so that a closure or a crisis moves it."""
-        return clock.at(calendar.days_after(self.arose_on, self.due_days), self.due_at)
+        return clock.at(calendar.on_or_after(calendar.days_after(self.arose_on, self.due_days)), self.due_at)

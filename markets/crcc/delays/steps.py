@@ -30,7 +30,8 @@ class Count:
         self.today = self.calendar.between(delay.due_on, hours.today.date)
 
     def day(self, number: int) -> date:
-        return self.calendar.days_after(self.delay.due_on, number)
+        """What was left of a day 0 that was lost falls on the day of return."""
+        return self.calendar.on_or_after(self.calendar.days_after(self.delay.due_on, number))
 
     def at(self, number: int, hour: time) -> datetime:
         return clock.at(self.day(number), hour)

@@ -1,7 +1,7 @@
 """All of the clearing house's timed work. It is found afresh at each step, so it may be killed or run twice."""
 
 from collections.abc import Callable, Iterator
-from datetime import datetime, time
+from datetime import datetime
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -41,39 +41,39 @@ def steps_of(delay: Delay, hours: Timetable) -> list[Step]:
     return sorted(found, key=lambda step: step.at)
 
 
-def _due(now: datetime, *, is_closing: bool) -> Iterator[Callable[[], None]]:
+def _due(*, is_closing: bool) -> Iterator[Callable[[], None]]:
     hours = Timetable()
     if not hours.today.is_open:
         return
+    now = hours.day_ends if is_closing else hours.now
     yield from equities.newly_late(hours, now)
     for number in list(under_way().values_list("pk", flat=True)):
         # Read again: the step of another may have changed it.
         if delay := under_way().filter(pk=number).first():
             steps = [step for step in steps_of(delay, hours) if not (is_closing and step.sends_order)]
-            # A step that is due at once has the time at which it was found.
-            if do := next((step.do for step in steps if step.do and step.at <= max(now, clock.now())), None):
+            if do := next((step.do for step in steps if step.do and step.at <= now), None):
                 yield do
     yield from charges.due_work(now)
 
 
-def _run(now: datetime, *, is_closing: bool = False) -> int:
+def _run(*, is_closing: bool = False) -> int:
     total = 0
-    while count := sum(do() or 1 for do in _due(now, is_closing=is_closing)):
+    while count := sum(do() or 1 for do in _due(is_closing=is_closing)):
         total += count
     return total
 
 
 def do_due() -> int:
-    if not db.rows(ANYTHING) or next(_due(clock.now(), is_closing=False), None) is None:
+    if not db.rows(ANYTHING) or next(_due(is_closing=False), None) is None:
         return 0
     with progress.step():
-        return _run(clock.now())
+        return _run()
 
 
 def end_day() -> None:
     """At the close, after what was due has failed. However early that is, the day's deadlines have all passed."""
     if db.rows(ANYTHING):
-        _run(max(clock.now(), clock.at(Timetable().today.date, time.max)), is_closing=True)
+        _run(is_closing=True)
 
 
 def next_deadline() -> datetime | None:

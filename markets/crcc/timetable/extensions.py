@@ -1,6 +1,6 @@
 """A member asks for 60 more minutes, and the house answers (art. 3.7.1.2 and 4.7.1.2)."""
 
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,12 +22,11 @@ from depositors.notices.sending import Letter, notify
 from markets.crcc.members.lookup import member_of, present
 from markets.crcc.members.models import Segment
 from markets.crcc.sight import HOUSE, MEMBERS, of_member, tell
-from markets.crcc.timetable.hours import EXTENSION, Timetable
+from markets.crcc.timetable.hours import EXTENSION, Timetable, notice_for
 from markets.crcc.timetable.models import Extension, ExtensionStatus, Stretch, WindowName
 from markets.portal import one_of
 from settlement.day import state
 
-NOTICE = timedelta(minutes=30)
 SPOT_ENDS_BY = time(20)
 STANDING = (ExtensionStatus.REQUESTED, ExtensionStatus.GRANTED)
 
@@ -35,16 +34,15 @@ STANDING = (ExtensionStatus.REQUESTED, ExtensionStatus.GRANTED)
 class Terms(NamedTuple):
     segment: Segment
     times_a_day: int
-    # It is asked for this long before the end of this window, the last that it extends.
+    # It is asked for in time to extend this window. Those that end sooner are extended if it is in time for them too.
     window: WindowName
-    notice: timedelta = timedelta(0)
 
 
 TERMS = {
     Stretch.TREASURY_LOANS: Terms(Segment.FIXED_INCOME, 2, WindowName.LOAN_SETTLEMENT),
     Stretch.REPOS_AND_LOANS: Terms(Segment.EQUITIES, 1, WindowName.SHARE_LOAN_SETTLEMENT),
-    Stretch.SPOT: Terms(Segment.EQUITIES, 3, WindowName.SPOT_SHARES, NOTICE),
-    Stretch.SPOT_DATE: Terms(Segment.EQUITIES, 3, WindowName.SPOT_ALLOCATION_ON_DAY, NOTICE),
+    Stretch.SPOT: Terms(Segment.EQUITIES, 3, WindowName.SPOT_SHARES),
+    Stretch.SPOT_DATE: Terms(Segment.EQUITIES, 3, WindowName.SPOT_ALLOCATION_ON_DAY),
 }
 
 
@@ -87,7 +85,7 @@ class Request(Action):
     def check(self) -> None:
         hours, terms = Timetable(), TERMS[Stretch(self.stretch)]
         state.require_open(hours.today)
-        if clock.now() > (latest := hours.closes(terms.window) - terms.notice):
+        if clock.now() > (latest := hours.closes(terms.window) - notice_for(self.stretch)):
             raise Refusal("too_late", "It had to be asked for by {when}.", when=latest)
         asked = Extension.objects.filter(day=hours.today.date, stretch=self.stretch, status__in=STANDING)
         if asked.count() >= terms.times_a_day:
@@ -156,6 +154,7 @@ class Grant(OnExtension):
             stretch,
             Phrase("The clearing house adds 60 minutes today. {stretch}: until {hour}.", stretch=stretch, hour=hour),
         )
+        Edit(self.row, granted_at=clock.now()).save()
         return Edit(self.row, status=ExtensionStatus.GRANTED).save()
 
 
@@ -187,10 +186,12 @@ class Withdraw(OnExtension):
             raise Refusal("forbidden", "This is not your entity's.", at="extension")
 
     def check(self) -> None:
-        self.require(*(STANDING if self.terms.notice else STANDING[:1]))
-        is_granted = self.row.status == ExtensionStatus.GRANTED
-        latest = Timetable().closes(self.terms.window) - EXTENSION * is_granted - self.terms.notice
-        if clock.now() > latest:
+        hours, notice = Timetable(), notice_for(self.row.stretch)
+        self.require(*(STANDING if notice else STANDING[:1]))
+        others = [extension for extension in hours.granted if extension != self.row]
+        ends = {name: hours.closes_with(name, others) for name in hours.windows}
+        sooner = [end for name, end in ends.items() if end < hours.closes(name)]
+        if clock.now() > (latest := min(sooner, default=ends[self.terms.window]) - notice):
             raise Refusal("too_late", "It had to be asked for by {when}.", when=latest)
 
     def run(self) -> Done:

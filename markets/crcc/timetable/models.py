@@ -94,6 +94,7 @@ class Extension(Listed):
     status = models.CharField(_("Status"), choices=ExtensionStatus, default=ExtensionStatus.REQUESTED.value)
     reason = models.CharField()
     requested_at = models.DateTimeField()
+    granted_at = models.DateTimeField(null=True)
 
     class Meta:
         default_permissions = ()

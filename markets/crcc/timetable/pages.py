@@ -21,7 +21,7 @@ from dcv.portal.listing import Column, Listing, Offer, register
 from markets.crcc.members.models import Segment
 from markets.crcc.sight import READERS
 from markets.crcc.timetable import extensions
-from markets.crcc.timetable.hours import Timetable
+from markets.crcc.timetable.hours import NOTICES, Timetable
 from markets.crcc.timetable.models import Extension, ExtensionStatus, Stretch, Window, WindowName
 from markets.portal import Note, Story
 
@@ -120,8 +120,8 @@ class Extensions(Story):
         return [Note(text, "waiting")] * (row.status == ExtensionStatus.REQUESTED)
 
     def offers(self, row: Extension) -> list[Offer]:
-        is_waiting, terms = row.status == ExtensionStatus.REQUESTED, extensions.TERMS[Stretch(row.stretch)]
+        is_waiting = row.status == ExtensionStatus.REQUESTED
         is_todays = row.status == ExtensionStatus.GRANTED and row.day == Timetable().today.date
-        may_withdraw = row.entity_id == self.actor.entity_id and (is_waiting or (is_todays and bool(terms.notice)))
+        may_withdraw = row.entity_id == self.actor.entity_id and (is_waiting or (is_todays and row.stretch in NOTICES))
         verbs = ["grant", "refuse"] * is_waiting + ["withdraw"] * may_withdraw
         return [Offer(f"extension.{verb}", {"extension": row.pk}) for verb in verbs]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import Actor
@@ -55,6 +56,12 @@ class SetBoard(Action):
             raise Refusal("invalid", "The maximum cannot be below the minimum.", at="maximum")
         if not self.edit().foresee().after:
             raise Refusal("invalid", "This would change nothing.")
+
+    def warnings(self) -> list[str]:
+        board = Board.objects.get(code=self.code)
+        is_stopped = board.is_active and not self.is_active
+        text = gettext("Except for force majeure, the agents must have had five business days' notice (num. 10.h).")
+        return [text] * (is_stopped or (board.opens, board.closes) != (self.opens, self.closes))
 
     def edit(self) -> Edit:
         return Edit(Board.objects.get(code=self.code), **{k: v for k, v in self.values.items() if k != "board"})

@@ -161,7 +161,9 @@ class Decide(OnCompensation):
     def run(self) -> Done:
         about = {"number": self.row, "grounds": self.grounds}
         if self.excused:
-            return self.become(Status.WAIVED, Phrase("Compensation {number} is waived. {grounds}", **about))
+            done = self.become(Status.WAIVED, Phrase("Compensation {number} is waived. {grounds}", **about))
+            charging.count_again(self.row, grounds=self.grounds)
+            return done
         collection.wake()
         status = Status.UNVALUED if self.row.amount is None else Status.OWED
         return self.become(status, Phrase("Compensation {number} stands. {grounds}", **about))

@@ -24,7 +24,7 @@ from markets.sen.compensation import rules
 from markets.sen.compensation.models import Cause, Compensation, CompensationStatus
 from markets.sen.deals.models import Deal
 from markets.sen.discipline import inquiries
-from markets.sen.discipline.models import Ground
+from markets.sen.discipline.models import UNDER_WAY, Ground, Inquiry
 from markets.sen.sight import tell
 from settlement.day import state
 from settlement.orders.models import Leg, Order, OrderStatus
@@ -173,12 +173,27 @@ def _find_starters(late: Sequence[Compensation]) -> None:
         notify([Letter([systems.id_of(SEN), *supervisors()], Topic.TRADING, text, row.as_subject)])
 
 
-def _count(cause: Cause, debtor: int, day: date) -> None:
-    """All the events of one day count as one."""
+def _count(cause: Cause, debtor: int, day: date) -> bool:
+    """Whether that day calls for an inquiry, which is then opened once. All the events of one day count as one."""
     events = Compensation.objects.filter(cause=cause, debtor=debtor, arose_on__lte=day)
     events = events.exclude(status=CompensationStatus.WAIVED)
     days = set((events.filter(starter=debtor) if cause == Cause.LATE else events).values_list("arose_on", flat=True))
     enough, ground = COUNTS[cause]
-    if day in days and (count := counting.in_running_year(days)) % enough == 0:
+    if day not in days or (count := counting.in_running_year(days)) % enough:
+        return False
+    if not Inquiry.objects.filter(agent__entity=debtor, ground=ground, occurred_on=day).exists():
         facts = Phrase("{cause}: it is day number {count} with one in a running year.", cause=cause, count=count)
         inquiries.open_for(debtor, ground, facts, on=day)
+    return True
+
+
+def count_again(waived: Compensation, *, grounds: str) -> None:
+    """Without an excused event, an inquiry may lose its ground, and a later day may be the one that counts."""
+    if (cause := Cause(waived.cause)) not in COUNTS:
+        return
+    since = Compensation.objects.filter(cause=cause, debtor=waived.debtor_id, arose_on__gte=waived.arose_on)
+    opened = Inquiry.objects.filter(agent__entity=waived.debtor_id, ground=COUNTS[cause][1], status__in=UNDER_WAY)
+    for day in sorted(set(since.values_list("arose_on", flat=True))):
+        if not _count(cause, waived.debtor_id, day):
+            for inquiry in opened.filter(occurred_on=day):
+                inquiries.dismiss(inquiry, grounds)

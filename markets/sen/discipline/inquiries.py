@@ -64,6 +64,16 @@ def mark_unanswered() -> None:
             tell(inquiry, Phrase("The three business days to answer inquiry {number} have passed.", number=inquiry))
 
 
+def _conclude(inquiry: Inquiry, status: InquiryStatus, grounds: str) -> Done:
+    Edit(inquiry, conclusion=grounds).save()
+    return Edit(inquiry, status=status).save()
+
+
+def dismiss(inquiry: Inquiry, grounds: str) -> Done:
+    tell(inquiry, Phrase("Inquiry {number} is closed without a consequence.", number=inquiry))
+    return _conclude(inquiry, InquiryStatus.DISMISSED, grounds)
+
+
 @register
 class Open(OnAgent, WithAttachment):
     name = "inquiry.open"
@@ -133,10 +143,6 @@ class Answer(OnInquiry, WithAttachment):
 class Concluding(OnInquiry):
     grounds = Prose(_("Grounds"), help=_("The agent will read them."))
 
-    def conclude(self, status: InquiryStatus) -> Done:
-        Edit(self.inquiry, conclusion=self.grounds).save()
-        return Edit(self.inquiry, status=status).save()
-
 
 @register
 class Uphold(Concluding):
@@ -170,7 +176,7 @@ class Uphold(Concluding):
             open_for(
                 agent.entity_id, Ground.WARNINGS, Phrase("It has had {count} warnings in a running year.", count=count)
             )
-        return self.conclude(InquiryStatus.UPHELD)
+        return _conclude(self.inquiry, InquiryStatus.UPHELD, self.grounds)
 
 
 @register
@@ -181,5 +187,4 @@ class Dismiss(Concluding):
     needs = UNDER_WAY
 
     def run(self) -> Done:
-        tell(self.inquiry, Phrase("Inquiry {number} is closed without a consequence.", number=self.inquiry))
-        return self.conclude(InquiryStatus.DISMISSED)
+        return dismiss(self.inquiry, self.grounds)
