@@ -48,6 +48,8 @@ def parse_typed(text: str, *, grouped: bool = True) -> Decimal:
     Rates and prices are never grouped, so there either separator is the decimal one.
     """
     text = re.sub(r"^(COP|\$)\s*|\s*%$", "", text.strip())
+    # Colombians also mark the millions with an apostrophe.
+    text = re.sub(r"(?<=[0-9])['’´](?=[0-9]{3}([.,])[0-9]{3}(?![0-9]))", r"\1", text) if grouped else text
     if re.fullmatch(r"[0-9]+", text):
         return Decimal(text)
     if grouped and (lone := re.fullmatch(r"[1-9][0-9]{0,2}([.,])[0-9]{3}", text)):

@@ -88,6 +88,7 @@ class Requests(Listing):
             "can_decide": can_decide,
             "following": None if can_decide else decidable.order_by("id").first(),
             "is_maker": is_maker,
+            "goes_to_operator": Request.objects.filter(queries.lacks_second_administrator(), pk=row.pk).exists,
             "is_live": row.is_pending,
             "again": Offer(row.action, row.input) if is_maker and action and self.actor in action.who else None,
             "timeline": timeline.of_request(row.pk, self.actor),

@@ -25,6 +25,16 @@ def visible(actor: Actor) -> QuerySet[Request]:
     return requests.filter(~Q(accounts=[]) | has_part, accounts__contained_by=list(actor.visible))
 
 
+def lacks_second_administrator() -> Q:
+    second = (
+        get_user_model()
+        .objects.filter(entity_id=OuterRef("entity_id"), role=Role.ADMIN, is_active=True)
+        .exclude(pk=OuterRef("maker_id"))
+        .exclude(pk=Coalesce(OuterRef("concerns_id"), Value(0)))
+    )
+    return Q(~Exists(second), checker_role=Role.ADMIN)
+
+
 def in_charge_of(actor: Actor) -> QuerySet[Request]:
     """The requests that the actor's role confirms, whatever their state and whoever entered them.
 
@@ -32,13 +42,7 @@ def in_charge_of(actor: Actor) -> QuerySet[Request]:
     """
     mine = Q(entity_id=actor.entity_id, checker_role=actor.role)
     if actor.kind == Kind.OPERATOR and actor.role in (Role.ADMIN, Role.CHECKER):
-        second = (
-            get_user_model()
-            .objects.filter(entity_id=OuterRef("entity_id"), role=Role.ADMIN, is_active=True)
-            .exclude(pk=OuterRef("maker_id"))
-            .exclude(pk=Coalesce(OuterRef("concerns_id"), Value(0)))
-        )
-        mine |= Q(~Exists(second), checker_role=Role.ADMIN)
+        mine |= lacks_second_administrator()
     return Request.objects.filter(mine)
 
 

@@ -8,7 +8,7 @@ from django.core.exceptions import FieldDoesNotExist
 from django.db import models
 
 from dcv import money
-from dcv.fields import Amount, Date, Flag
+from dcv.fields import Amount, Date, Flag, Moment
 from dcv.phrases import Phrase
 from dcv.portal.listing import LISTINGS
 
@@ -40,5 +40,5 @@ def _show(field: object, kind: object, value: Any) -> str:
     if isinstance(field, models.DecimalField):
         return kind.show(Decimal(value)) if isinstance(kind, Amount) else money.figure(Decimal(value))
     if isinstance(field, models.DateField):
-        return Date("").show_stored(value)
+        return (Moment if isinstance(field, models.DateTimeField) else Date)("").show_stored(value)
     return str(dict(getattr(field, "flatchoices", ())).get(value, value))

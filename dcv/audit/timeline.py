@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 
 from dcv.access import Actor, Role
-from dcv.actions.base import sentence_of
+from dcv.actions.base import ACTIONS, sentence_of
 from dcv.audit.models import Event, Outcome
 from dcv.audit.trail import EVENTS
 from dcv.phrases import Phrase
@@ -59,7 +59,13 @@ class Line:
 
     @property
     def why(self) -> str:
-        return str(Phrase.from_json(self.event.refusal)) if self.event.refusal else ""
+        """A refusal names its field by the key that programs use. People read the label."""
+        if not self.event.refusal:
+            return ""
+        why, action = Phrase.from_json(self.event.refusal), ACTIONS.get(self.event.name)
+        if action and (field := action.fields.get(str(why.values.get("field")))):
+            why.values = why.values | {"field": str(field.label)}
+        return str(why)
 
 
 def of_request(request_id: int, reader: Actor) -> list[Line]:

@@ -152,6 +152,7 @@ function keepDraft(form) {
   const draft = JSON.parse(sessionStorage.getItem("draft"));
   if (draft?.form === form.dataset.draft && !form.querySelector("[role=alert]")) {
     fields.forEach((field) => (field[property(field)] = draft.values[key(field)] ?? field[property(field)]));
+    form.querySelector("[data-restored]").hidden = false;
     form.querySelector("[hx-post]").dispatchEvent(new Event("input"));
   }
   const save = () => {

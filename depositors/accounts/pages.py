@@ -3,7 +3,7 @@
 from typing import Any, ClassVar
 
 import django_filters
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from dcv.access import HOLDERS, OVERSEERS, Role, readers, who
@@ -12,7 +12,7 @@ from dcv.portal.filters import Filters, by_code
 from dcv.portal.listing import Column, Listing, Offer, register
 from depositors.accounts.lookup import in_sight
 from depositors.accounts.models import Account, AccountKind, AccountStatus, Mandate, TaxStatus
-from depositors.identity import Document
+from depositors.identity import Document, document_matches, name_matches
 from depositors.users.grants import people_on
 
 
@@ -55,6 +55,9 @@ class Accounts(Listing):
         Column("opened_on", Date(_("Opened on")), sort="opened_on"),
         Column("status", Status(_("Status"), AccountStatus)),
     )
+
+    def matching(self, text: str) -> Q:
+        return super().matching(text) | document_matches(text) | name_matches(text)
 
     def rows(self) -> QuerySet[Account]:
         return Account.objects.filter(in_sight(self.actor, account="id")).select_related("entity")

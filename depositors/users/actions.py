@@ -146,6 +146,8 @@ class SetRole(OnUser):
 
     def check(self) -> None:
         check_role(self.user.entity, self.role)
+        if self.role == self.user.role:
+            raise Refusal("invalid", "This would change nothing.", at="role")
         if self.role != Role.ADMIN:
             self.keep_administrators()
 

@@ -78,6 +78,8 @@ class Grant(OnGrant):
 
     def check(self) -> None:
         require_open(self.account, at="account")
+        if self.user.role == Role.ADMIN:
+            raise Refusal("invalid", "A local administrator manages people, and has no accounts.", at="user")
         super().check()
 
     def run(self) -> Done:

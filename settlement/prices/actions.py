@@ -51,7 +51,7 @@ class Quoting(Action):
 
     def work_out(self) -> Quote:
         if sum(figure is not None for figure in (self.dirty, self.clean, self.rate)) != 1:
-            raise Refusal("invalid", "Give just one of the dirty price, the clean price and the yield.", at="price")
+            raise Refusal("invalid", "Give exactly one of the dirty price, the clean price and the yield.", at="price")
         if self.day >= self.security.matures:
             raise Refusal("invalid", "This issue has matured.", at="date")
         quote = self.security.bond.quote(self.day, dirty=self.dirty, clean=self.clean, rate=self.rate)

@@ -60,6 +60,12 @@ def test_the_search_goes_straight_to_the_only_match(market):
         assert path in text_of(browser.get("/search/", {"q": text}, follow=True))
 
 
+def test_an_account_is_found_by_its_holder_as_people_write_them(market):
+    eva, browser = Account.objects.get(code="BETA/EVA"), market.browser("SFC.auditor")
+    for text in (f"{int(eva.document_number):,}".replace(",", "."), " ".join(reversed(eva.holder.split()))):
+        assert browser.get("/search/", {"q": text}).get("Location") == "/accounts/BETA/EVA/", text
+
+
 def test_the_search_finds_nothing_of_another_entity_and_takes_any_text(market):
     order = market.trade(seller="ALFA/ANA", reference="BUSCADA")
     browser = market.browser("GAMA.maker")

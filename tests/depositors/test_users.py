@@ -4,7 +4,7 @@ from dcv.simulator.stage import person
 from depositors.accounts.models import Account
 from depositors.users.models import User
 from tests.examples import EXAMPLES
-from tests.market import transfer_terms
+from tests.market import text_of, transfer_terms
 
 
 def test_nobody_enters_or_confirms_a_change_to_their_own_user(market):
@@ -114,3 +114,19 @@ def test_locking_someone_who_knows_a_secret_warns_of_it(market):
 def test_an_address_that_cannot_be_mailed_is_refused(market):
     someone = person("ALFA", "otro") | {"email": f"a@{'ñ' * 62}.co"}
     assert market.refusal("ALFA", "user.invite", role="maker", **someone) == "invalid"
+
+
+def test_an_administrator_gets_no_accounts_and_nobody_the_role_they_have(market):
+    assert market.refusal("ALFA.admin", "user.grant", user="ALFA.admin2", account="ALFA", access="view") == "invalid"
+    assert market.refusal("ALFA.admin", "user.set_role", user="ALFA.maker", role="maker") == "invalid"
+
+
+@pytest.mark.parametrize(("user", "is_said"), [("ALFA.admin2", True), ("ALFA.maker", False)])
+def test_a_request_says_when_it_is_the_operators_to_confirm(market, user, is_said):
+    number = market.must("ALFA.admin", "user.lock", user=user, reason="Se fue").request_id
+    assert ("No other administrator" in text_of(market.browser("ALFA.admin").get(f"/requests/{number}/"))) == is_said
+
+
+def test_the_trail_names_a_refused_field_by_its_label(market):
+    assert market.refusal("ALFA.admin", "user.lock", user="ALFA.trader") == "invalid"
+    assert "Motivo: Este dato" in text_of(market.browser("ALFA.auditor", "es-co").get("/refusals/"))
