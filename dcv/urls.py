@@ -4,6 +4,7 @@ from django.views.i18n import set_language
 
 from dcv.api.routes import api
 from dcv.attachments.pages import download
+from dcv.demo.views import skip_an_hour
 from dcv.portal import acting, home, lists, search
 from dcv.portal.listing import LISTINGS
 
@@ -23,6 +24,8 @@ urlpatterns: list[URLPattern | URLResolver] = [
     # After the apps, which may add to it.
     path("api/v1/", api.urls),
 ]
+if settings.DEMO:
+    urlpatterns.append(path("demo/skip-an-hour/", skip_an_hour, name="demo-skip"))
 for name, listing in LISTINGS.items():
     urlpatterns.append(path(f"{name}/", lists.page, {"name": name}, name=name))
     if listing.template:

@@ -1,6 +1,7 @@
 """The page of a row in either market: where it stands and what comes next, its figures, and what belongs with it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from django.db.models import Model, QuerySet
@@ -8,7 +9,7 @@ from django.utils.http import urlencode
 from django_stubs_ext import StrOrPromise
 
 from dcv.actions.results import Fact
-from dcv.fields import Status
+from dcv.fields import Number, Status
 from dcv.portal.listing import Listing, follow, url_of
 from dcv.refusals import Refusal
 from dcv.subjects import Subject
@@ -21,6 +22,13 @@ def one_of(rows: QuerySet[M], number: int, *, at: str) -> M:
     if (row := rows.filter(pk=number).first()) is None:
         raise Refusal("forbidden", "This is not your entity's.", at=at)
     return row
+
+
+def named_in(rows: QuerySet[M], given: Mapping[str, Any], key: str) -> M | None:
+    """For a form that is still being filled in."""
+    with suppress(Refusal):
+        return rows.filter(pk=Number("").read(given.get(key))).first()
+    return None
 
 
 class Note(NamedTuple):

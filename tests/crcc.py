@@ -146,6 +146,7 @@ EXAMPLES = {
     "client.close_out": after(stranded_client, "CRCC.maker", **CLIENT),
     "client.transfer": after(stranded_client, "CRCC.maker", **CLIENT, to="ALFA", agrees=True, is_covered=True),
     "delay.buy_in": on("delay", _second_day, "CRCC.maker", seller="BETA", amount=100 * M),
+    "delay.call_off_purchase": on("delay", _buying, "CRCC.maker", reason="No calzó"),
     "delay.choose": on("delay", defaulted_repo, "BETA.maker", **CHOICE),
     "delay.complete_purchase": on("delay", _buying, "CRCC.maker"),
     "delay.hand_over": on("delay", lambda m: defaulted_repo(m, takes=True), "CRCC.maker"),

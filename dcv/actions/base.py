@@ -195,6 +195,11 @@ class Action:
         return {}
 
     @classmethod
+    def inapplicable(cls, actor: Actor, given: Mapping[str, Any]) -> Collection[str]:
+        """The fields that a form leaves out, since what it is about does not take them. `given` is unchecked."""
+        return ()
+
+    @classmethod
     def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
         """Notes to show beside fields, from as much as has been typed."""
         return {}

@@ -43,11 +43,11 @@ def enter(request: PortalRequest, name: str) -> HttpResponse:
         form.refuse(answer.refusal)
     elif form.faults:
         door.turn_away(actor=actor, action=name, values=request.POST.dict(), refusal=invalid(form.faults))
-    context = {"action": action, "form": form, "needs_checker": needs_checker, "back": _back(request)}
+    context = {"action": action, "form": form, "needs_checker": needs_checker, "back": back_of(request)}
     return render(request, "dcv/action.html", context, status=422 if form.is_bound else 200)
 
 
-def _back(request: PortalRequest) -> str:
+def back_of(request: PortalRequest) -> str:
     """The page of ours that the form was opened from, if that asked to be returned to."""
     url = request.GET.get("back", "")
     return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None) else ""
@@ -73,7 +73,7 @@ def _onward(request: PortalRequest, action: type[Action], answer: door.Answer) -
     if answer.request_id is None or (action.is_order and action.checker_role is None):
         if action.done:
             messages.success(request, action.done)
-        return redirect(_back(request) or url_of(answer.subject, request.actor) or "home")
+        return redirect(back_of(request) or url_of(answer.subject, request.actor) or "home")
     if answer.repeated:
         messages.info(request, gettext("This request had already been entered. It was not entered twice."))
     elif answer.status == RequestStatus.PENDING:
@@ -93,7 +93,7 @@ def preview(request: PortalRequest, name: str) -> HttpResponse:
     call = action(actor, {key: form.cleaned_data[key] for key in action.fields}) if form.is_valid() else None
     if call:
         call.file_is_chosen = "X-File-Chosen" in request.headers
-    fields = [(form[key], notes[key]) for key in action.fields]
+    fields = [(form[key], notes[key]) for key in action.fields if not form[key].is_hidden]
     return render(request, "dcv/preview.html", {"fields": fields, "description": call and describe.of_call(call)})
 
 

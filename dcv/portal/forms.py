@@ -6,6 +6,7 @@ from contextlib import suppress
 from copy import copy
 from decimal import Decimal
 from hashlib import sha256
+from itertools import takewhile
 from typing import Any, cast
 
 from django import forms
@@ -127,6 +128,11 @@ class ActionForm(forms.Form):
             for key, offered in action.offered(actor, values).items():
                 widget = typed[key].widget
                 widget.choices = [pair for pair in widget.choices if pair[0] in offered]
+        for key in action.inapplicable(actor, known := given if data is None else data):
+            if not known.get(key):
+                typed[key].widget = forms.HiddenInput()
+        # The reference belongs to no section, so it comes before the first.
+        self.order_fields([*takewhile(lambda key: not kinds[key].section, action.fields), "reference"])
         for key in action.reloads:
             typed[key].widget.attrs["data-reloads"] = True
 

@@ -47,6 +47,7 @@ class Sheet:
     unique: Sequence[tuple[str, ...]] = ()
     # The column that the checker is shown the sum of, by issue.
     total: str = ""
+    total_by: str = "security"
     longest: int = 50_000
     more: Mapping[str, Field[Any]] = field(default_factory=dict)
 
@@ -107,6 +108,8 @@ SHEETS: dict[str, Sheet] = {
             "date": "fecha, fecha de cumplimiento",
         },
         unique=[("trade",)],
+        total="quantity",
+        total_by="share",
         longest=5000,
     ),
     SheetKind.DELIVERIES: Sheet(

@@ -73,7 +73,7 @@ def _warning(call: Action) -> dict[str, Any] | None:
 def _sums(sheet: Sheet, rows: Sequence[Row]) -> dict[str, str]:
     sums: dict[str, Decimal] = defaultdict(Decimal)
     for row in rows if sheet.total else ():
-        sums[row.values["security"]] += Decimal(row.values[sheet.total])
+        sums[row.values[sheet.total_by]] += Decimal(row.values[sheet.total])
     return {code: money.plain(total) for code, total in sorted(sums.items())}
 
 

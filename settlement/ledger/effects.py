@@ -30,6 +30,13 @@ def names(slots: Collection[Slot]) -> dict[Slot, str]:
     }
 
 
+def _with_buckets(slots: Collection[Slot]) -> dict[Slot, str]:
+    return {
+        slot: name if slot.bucket == AVAILABLE else f"{name} · {Bucket(slot.bucket).label}"
+        for slot, name in names(slots).items()
+    }
+
+
 def of(moves: Sequence[Move], reader: Actor) -> list[Effect]:
     """On the balances that the reader may see, and no others."""
     changes = {
@@ -37,8 +44,7 @@ def of(moves: Sequence[Move], reader: Actor) -> list[Effect]:
         for slot, change in net(moves).items()
         if not slot.is_source and reader.sees(entity_id=slot.entity_id, account_id=slot.account_id)
     }
-    held, labels = posting.balances(changes), names(changes)
-    labels |= {slot: f"{labels[slot]} · {Bucket(slot.bucket).label}" for slot in changes if slot.bucket != AVAILABLE}
+    held, labels = posting.balances(changes), _with_buckets(changes)
     return [
         Effect(labels[slot], Money("") if slot.is_cash else Amount(""), now=held[slot], change=change)
         for slot, change in changes.items()
@@ -55,7 +61,7 @@ def require_cover(moves: Sequence[Move], *, at: str = "") -> None:
     wanted = needs(moves)
     for slot, held in posting.balances(wanted).items():
         if held < wanted[slot]:
-            text = names([slot])[slot]
+            text = _with_buckets([slot])[slot]
             raise Refusal(
                 "insufficient_balance", "{balance} is short by {gap}.", at=at, balance=text, gap=wanted[slot] - held
             )

@@ -122,3 +122,15 @@ def test_a_registration_keeps_to_the_rules_of_its_kind_and_to_credit_lines(sen):
     assert sen.refusal("GAMA.trader", "registration.confirm", registration=waiting.pk) == "limit_exceeded"
     sen.must("GAMA.trader", "registration.decline", registration=waiting.pk, reason="Sin cupo")
     assert status(waiting) == "cancelled"
+
+
+def test_the_forms_of_an_auction_leave_out_the_rate_and_show_its_caller_alone_the_answers(sen):
+    tender = call(sen, "LICI", price=None)
+    answer(sen, tender, "BETA", "99.5")
+    form = sen.browser("BETA.trader").get("/actions/tender.answer/", {"tender": tender.pk}).context["form"]
+    assert (form["rate"].is_hidden, form["price"].is_hidden) == (True, False)
+    previews = [
+        text_of(sen.browser(f"{by}.trader").post("/actions/tender.award/preview/", {"tender": tender.pk}))
+        for by in (tender.offer.entity.code, "BETA")
+    ]
+    assert ["1,000,000,000 · 99.5" in text for text in previews] == [True, False]

@@ -243,3 +243,26 @@ def test_a_first_legs_difference_counts_the_coupon_that_its_seller_kept(house, p
     house.price("C31", price)
     at(house, 17)
     assert charges() == owed
+
+
+def test_a_purchase_that_cannot_settle_is_called_off_and_made_elsewhere(house):
+    delay = late_loan(house, THURSDAY)
+    house.fund("CRCC", 100 * M)
+    house.must("CRCC", "delay.buy_in", delay=delay.pk, seller="BETA/EVA", amount=100 * M)
+    first = Delay.objects.get().purchase
+    shown = {
+        by: house.browser(f"{by}.maker").get(f"/api/v1/delays/{delay.pk}").json()["purchase"] for by in ("CRCC", "GAMA")
+    }
+    assert shown == {"CRCC": first.pk, "GAMA": None}
+    house.must("CRCC", "delay.call_off_purchase", delay=delay.pk, reason="Otra cuenta")
+    assert (status_of(first), status_of(delay)) == ("cancelled", "late")
+    house.must("CRCC", "delay.buy_in", delay=delay.pk, seller="BETA", amount=100 * M)
+    house.catch_up()
+    assert status_of(delay) == "bought_in"
+
+
+def test_an_unpaid_penalty_is_the_late_members_next_deadline_and_not_the_others(house):
+    house.must("DCV", "cash.withdraw", entity="GAMA", amount=house.cash("GAMA"))
+    delay = late_shares(house, TOMORROW)
+    seen = [house.browser(f"{by}.maker").get(f"/api/v1/delays/{delay.pk}").json() for by in ("GAMA", "BETA")]
+    assert [(row["next_deadline"][11:16], row["cost"]) for row in seen] == [("10:00", "1000.00"), ("17:00", None)]

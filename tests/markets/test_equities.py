@@ -212,3 +212,10 @@ def test_an_extension_reaches_only_the_windows_that_it_is_in_time_for(house, str
     at(house, *granted)
     house.must("CRCC", "extension.grant", extension=row.pk)
     assert {name: Timetable().closes(name).hour for name in ends} == ends
+
+
+@pytest.mark.parametrize(("amount", "is_warned"), [(M, False), (1000 * M, True), (1000, True)])
+def test_the_checker_of_a_trade_is_warned_of_an_amount_far_from_the_market(house, amount, is_warned):
+    entered = house.must("CRCC.maker", "obligation.submit", **SPOT | {"trade": "B-1", "date": FRIDAY, "amount": amount})
+    description = house.browser("CRCC.checker").get(f"/requests/{entered.request_id}/").context["description"]
+    assert bool(description.warnings) == is_warned

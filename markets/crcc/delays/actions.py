@@ -1,9 +1,10 @@
 """What the house and its members do about a delay."""
 
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from functools import cached_property
 from types import ModuleType
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
@@ -14,16 +15,17 @@ from dcv.access import Actor
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Effect, Fact
 from dcv.fields import AccountCode, Flag, Money, Number, Text
+from dcv.phrases import Phrase
 from dcv.refusals import Refusal
 from depositors.accounts.lookup import account_named
 from depositors.accounts.models import Account
 from markets.crcc.delays import charges, equities, fixed_income, rules, work
-from markets.crcc.delays.models import Charge, Delay, DelayStatus, Late
+from markets.crcc.delays.models import Delay, DelayStatus, Late
 from markets.crcc.delays.steps import Count
 from markets.crcc.sight import HOUSE, MEMBERS, of_member, privately
 from markets.crcc.timetable.hours import Timetable
 from markets.crcc.timetable.models import WindowName
-from markets.portal import one_of
+from markets.portal import named_in, one_of
 from settlement.day import state
 from settlement.ledger import effects
 from settlement.ledger.moves import ELSEWHERE, Move, Slot
@@ -87,6 +89,10 @@ class OnDelay(Action):
         parties = [Fact(gettext("Late member"), delay.late.name), Fact(gettext("Other party"), delay.affected.name)]
         return [Fact(gettext("Delay"), delay.get_kind_display(), day), *parties * (not self.party)]
 
+    def require_unbought(self) -> None:
+        if self.delay.purchase and self.delay.purchase.status == OrderStatus.SETTLED:
+            raise Refusal("already_settled", "The order has settled, and can no longer be changed.", at="delay")
+
     def done_privately(self) -> Done:
         return privately(self.actor, self.delay)
 
@@ -125,8 +131,13 @@ class BuyIn(OnDelay):
     seller = AccountCode(
         _("Seller's account"),
         lookup="accounts?status=open",
-        help=_("For fixed income. Shares are bought on the exchange."),
+        help=_("Required in fixed income. Shares are bought on the exchange."),
     ).optional()
+    reloads = ("delay",)
+
+    @classmethod
+    def inapplicable(cls, actor: Actor, given: Mapping[str, Any]) -> Collection[str]:
+        return ("seller",) if named_in(visible(actor).filter(obligation__isnull=False), given, "delay") else ()
 
     @cached_property
     def vendor(self) -> Account:
@@ -179,6 +190,26 @@ class BuyIn(OnDelay):
 
 
 @register
+class CallOffPurchase(OnDelay):
+    name = "delay.call_off_purchase"
+    title = _("Call the purchase off")
+    sentence = _("Call off the purchase for delay {delay}: {reason}")
+    help = _("For one that will not settle. The delay awaits its delivery again, and the house may buy elsewhere.")
+    needs = (DelayStatus.BUYING,)
+    reason = Text(_("Reason"))
+
+    def check(self) -> None:
+        super().check()
+        self.require_unbought()
+
+    def run(self) -> Done:
+        fixed_income.stop(self.delay.purchase, Phrase("The clearing house called the purchase off."))
+        charges.reopen(self.delay)
+        charges.wake()
+        return self.done_privately()
+
+
+@register
 class CompletePurchase(OnDelay):
     name = "delay.complete_purchase"
     title = _("Record that the purchase settled")
@@ -211,8 +242,7 @@ class Differences(OnDelay):
         super().check()
         if not may_go_to_differences(self.delay, self.count):
             raise Refusal("too_early", "This delay may not go to differences today.", at="delay")
-        if self.delay.purchase and self.delay.purchase.status == OrderStatus.SETTLED:
-            raise Refusal("already_settled", "The order has settled, and can no longer be changed.", at="delay")
+        self.require_unbought()
 
     def figures(self) -> list[Fact]:
         return [
@@ -283,40 +313,3 @@ class Sell(OnRepo):
     def run(self) -> Done:
         equities.conclude_repo(self.delay, proceeds=self.amount)
         return self.done_privately()
-
-
-@register
-class Pay(Action):
-    name = "charge.pay"
-    title = _("Pay it now")
-    sentence = _("Pay {amount}, what is owed of charge {charge}")
-    who = MEMBERS
-    number = Number(_("Charge"), key="charge", lookup="charges")
-    amount = Money(_("Amount"))
-
-    @cached_property
-    def row(self) -> Charge:
-        return one_of(Charge.objects.filter(debtor=self.actor.entity_id), self.number, at="charge")
-
-    def authorize(self) -> None:
-        self.row  # noqa: B018
-
-    def accounts(self) -> list[int]:
-        return [Account.objects.get(code=self.actor.entity_code).pk]
-
-    def check(self) -> None:
-        state.require_open()
-        if not self.row.outstanding:
-            raise Refusal("not_pending", "Nothing is owed on this.")
-        if self.amount != self.row.outstanding:
-            raise Refusal("invalid", "It is paid whole: {amount}.", at="amount", amount=self.row.outstanding)
-        hooks.run("BEFORE_PAYING", self.row.debtor.cash_holder_id, Desk([]))
-        if not charges.can_pay(self.row):
-            raise Refusal("insufficient_balance", "The available balance does not cover it.", at="amount")
-
-    def effects(self, reader: Actor) -> list[Effect]:
-        return effects.of([charges.debit_of(self.row)], reader)
-
-    def run(self) -> Done:
-        charges.collect(self.row, request_id=self.request_id)
-        return privately(self.actor, self.row)

@@ -153,6 +153,12 @@ def end(delay: Delay, status: DelayStatus) -> None:
     move_on(delay, status)
 
 
+def reopen(delay: Delay) -> None:
+    """Its purchase came to nothing."""
+    Edit(delay, purchase=None, cost=None).save()
+    move_on(delay, DelayStatus.OPEN)
+
+
 def move_on(delay: Delay, status: DelayStatus) -> None:
     done = Edit(delay, status=status).save()
     tell(delay, Phrase("Delay {number}: {status}.", number=delay, status=status), before=done.before, after=done.after)

@@ -133,7 +133,7 @@ def steps(delay: Delay, count: Count) -> list[Step]:
 
 
 def _end(delay: Delay, status: DelayStatus) -> None:
-    _stop(delay.purchase, Phrase.of(status.label))
+    stop(delay.purchase, Phrase.of(status.label))
     charges.end(delay, status)
 
 
@@ -177,7 +177,7 @@ def retry(delay: Delay) -> None:
     tell(delay, Phrase("Delay {number}: order {order} tries again.", number=delay, order=new))
 
 
-def _stop(order: Order | None, why: Phrase) -> None:
+def stop(order: Order | None, why: Phrase) -> None:
     """Annul a try that is still waiting. Its operation goes on."""
     if order and order.must_be_replaced:
         # What a contingency cancelled is always entered again, so that is the one to annul.
@@ -193,7 +193,7 @@ def buy_in(delay: Delay, vendor: Account, cost: Decimal) -> None:
     order = order_of(delay)
     terms = {"seller": vendor.code, "buyer": CRCC, "security": str(order.security), "nominal": order.nominal}
     bought = systems.send(CRCC, "trade.submit", reference=door.new_reference(), amount=cost, **terms)
-    _stop(order, Phrase("The clearing house is buying the securities in."))
+    stop(order, Phrase("The clearing house is buying the securities in."))
     Edit(delay, purchase=Order.objects.get(pk=bought.key), cost=cost).save()
     charges.move_on(delay, DelayStatus.BUYING)
 
@@ -201,8 +201,7 @@ def buy_in(delay: Delay, vendor: Account, cost: Decimal) -> None:
 def _after_purchase(delay: Delay, purchase: Order) -> None:
     """The house delivers in the late member's place, and they settle what that cost against what it was paid."""
     if purchase.status != OrderStatus.SETTLED:
-        Edit(delay, purchase=None, cost=None).save()
-        charges.move_on(delay, DelayStatus.OPEN)
+        charges.reopen(delay)
         return
     order, house = order_of(delay), charges.house()
     cash = _apart_from_fee(delay, order) or {"payee_id": house.pk if order.amount else None}
@@ -264,7 +263,7 @@ def settle_by_differences(delay: Delay) -> None:
     # Where both sides are late, a return's difference is still owed once.
     owed = {each: difference_of(each) if order.leg == Leg.FIRST or each == delay else ZERO for each in together}
     for stopped in (order, *(each.purchase for each in together)):
-        _stop(stopped, BY_DIFFERENCES)
+        stop(stopped, BY_DIFFERENCES)
     _close_out(operation_of(order), _netted_coupons(order))
     about = {"value": _value_at_stake(order), "amount": order.amount}
     workings = Phrase("The securities are worth {value}, against {amount} in cash.", **about)
@@ -284,7 +283,7 @@ def before_redemption(payment: Payment) -> None:
         if (operation := Operation.objects.get(pk=clearing.operation_id)).status == OperationStatus.OPEN:
             coupons = defaults.owed_coupons(operation)
             owed = defaults.difference_of(operation, coupons, Valuer(state.business_date()))
-            _stop(operation.return_order, BY_DIFFERENCES)
+            stop(operation.return_order, BY_DIFFERENCES)
             _close_out(operation, coupons)
             term = charges.next_daily_settlement(at_once=True)
             charges.charge(None, Reason.DIFFERENCE, operation.seller, operation.buyer, owed, BY_DIFFERENCES, term)

@@ -1,18 +1,19 @@
-"""Each delay with its next deadline and its cost so far, and the charges."""
+"""Each delay with its next deadline and its cost so far."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dcv import money
 from dcv.fields import Amount, Choice, Code, Count, Date, Flag, Moment, Money, Number, Status, Text
-from dcv.phrases import Phrase
+from dcv.phrases import show_date
 from dcv.portal.filters import by_number
 from dcv.portal.listing import Column, Offer, register
 from dcv.subjects import Subject
@@ -24,8 +25,17 @@ from markets.portal import Excerpt, Note, Story
 from settlement.day import state
 from settlement.orders.models import OrderStatus
 from settlement.orders.sight import undisclosed
+from settlement.prices.valuation import Valuer
 
 ENDED_UNSETTLED = (OrderStatus.FAILED, OrderStatus.CANCELLED)
+
+
+def _priced_on(row: Delay) -> date:
+    today = state.business_date()
+    if row.obligation:
+        return row.obligation.share.sessions.filter(date__lte=today).latest("date").date
+    security = fixed_income.order_of(row).security
+    return Valuer(today).quoted(security)[1] if security else today
 
 
 class DelayFilters(MemberFilters):
@@ -69,10 +79,11 @@ class Delays(Story):
         Column("day", Count(_("Business days late"))),
         Column("next_deadline", Moment(_("Next deadline")), "step.at", wrap=True, note="step.title"),
         Column("next_step", Text(_("What comes next")), lambda row: row.step and str(row.step.title), page=False),
-        Column("cost", Money(_("Cost so far")), "so_far"),
+        Column("cost", Money(_("Cost so far"))),
         Column("cleared", Number(_("Cleared operation")), "clearing_id", page=False),
         Column("obligation", Number(_("Obligation")), "obligation_id", page=False),
         Column("order", Number(_("Latest order")), "order_id", page=False),
+        Column("purchase", Number(_("The house's purchase")), page=False),
         Column("ended_on", Date(_("Ended on")), page=False),
         Column("status", Status(_("Status"), DelayStatus), sort="status"),
     )
@@ -89,11 +100,18 @@ class Delays(Story):
 
     def prepare(self, rows: Sequence[Any]) -> None:
         hours, costs = Timetable(), defaultdict[int | None, Decimal](Decimal)
-        for charge in Charge.objects.filter(delay__in=rows).select_related("delay"):
+        debts = defaultdict(list)
+        for charge in Charge.objects.filter(delay__in=rows).select_related("delay").order_by("id"):
             late = charge.delay and charge.delay.late_id
+            # A difference is among the delay's own steps.
+            if charge.debtor_id == late and charge.status == ChargeStatus.OWED and charge.reason != Reason.DIFFERENCE:
+                title = gettext("Charge %(number)s is due, on pain of default") % {"number": charge}
+                debts[charge.delay_id].append(steps.Step(charge.due(hours.today.calendar), title))
             costs[charge.delay_id] += charge.amount * (1 if charge.debtor_id == late else -(charge.creditor_id == late))
         for row in rows:
             row.count, row.steps, row.so_far = steps.Count(row, hours), work.steps_of(row, hours), costs[row.pk]
+            if self.sees_debts(row):
+                row.steps = sorted(row.steps + debts[row.pk], key=lambda step: step.at)
             row.step = next(iter(row.steps), None)
             row.day = hours.today.calendar.between(row.due_on, row.ended_on or hours.today.date)
 
@@ -103,6 +121,16 @@ class Delays(Story):
 
     def get_affected(self, row: Delay) -> str:
         return name_of(row.affected, self.actor)
+
+    def get_purchase(self, row: Delay) -> int | None:
+        return row.purchase_id if sees_all(self.actor) else None
+
+    def get_cost(self, row: Any) -> Decimal | None:
+        """To the late member, and so not the other party's business."""
+        return row.so_far if self.sees_debts(row) else None
+
+    def sees_debts(self, row: Delay) -> bool:
+        return sees_all(self.actor) or row.late_id == self.actor.entity_id
 
     def get_asset(self, row: Delay) -> str:
         return (
@@ -125,15 +153,16 @@ class Delays(Story):
         return f"{super().heading(row)} · {self.caption(row)}"
 
     def subjects(self, row: Delay) -> dict[str, Subject]:
-        found = {"cleared": row.clearing, "obligation": row.obligation, "order": row.order}
+        found = {"cleared": row.clearing, "obligation": row.obligation, "order": row.order, "purchase": row.purchase}
         return {key: item.as_subject for key, item in found.items() if item}
 
     def notes(self, row: Any) -> list[Note]:
         notes = []
-        if row.status == DelayStatus.OPEN and actions.course_of(row, row.count):
+        is_cured = row.order and row.order.status == OrderStatus.SETTLED
+        if row.status == DelayStatus.OPEN and not is_cured and actions.course_of(row, row.count):
             owed = (equities if row.obligation_id else fixed_income).difference_of(row)
-            text = gettext("By differences at today's price, the late member would owe %(amount)s.")
-            notes.append(Note(text % {"amount": money.pesos(owed)}, "waiting"))
+            text = gettext("By differences at the price of %(date)s, the late member would owe %(amount)s.")
+            notes.append(Note(text % {"date": show_date(_priced_on(row)), "amount": money.pesos(owed)}, "waiting"))
         if row.is_internal:
             notes.append(Note(gettext("Both third parties are this member's, so it passes the sums on itself.")))
         return notes
@@ -152,6 +181,7 @@ class Delays(Story):
             and row.count.today,
             "buy_in": is_open and actions.may_buy_in(row, row.count),
             "complete_purchase": is_buying and row.obligation_id,
+            "call_off_purchase": is_buying,
             "settle_differences": (is_open or is_buying) and actions.may_go_to_differences(row, row.count),
             "choose": row.status == DelayStatus.OPTION and me == row.affected_id,
             "hand_over": row.status == DelayStatus.TAKING,
@@ -161,92 +191,3 @@ class Delays(Story):
         return found + (
             [Offer("obligation.record", {"trade": row.obligation.trade})] if is_open and row.obligation else []
         )
-
-
-class ChargeFilters(MemberFilters):
-    by_link = ("delay",)
-    parties = ("debtor", "creditor")
-    pending = django_filters.BooleanFilter(label=_("Something is still owed"), method="by_pending")
-    reason = django_filters.ChoiceFilter(label=_("Reason"), choices=Reason.choices)
-    delay = by_number("delay_id", _("Delay"))
-
-    def by_pending(self, rows: QuerySet[Charge], name: str, value: bool) -> QuerySet[Charge]:
-        return rows.filter(Q(status=ChargeStatus.PAID, _negated=value))
-
-
-@register
-class Charges(Story):
-    name = "charges"
-    title = _("Charges")
-    singular = _("Charge")
-    icon = "receipt-2"
-    who = READERS
-    model = Charge
-    filters = ChargeFilters
-    empty = _("There is none. Penalties, buy-ins and differences are charged here.")
-    basis = _(
-        "CRCC art. 3.7.1.1 and 4.6.1.6. The house debits it and passes it on. A member that does not pay in time is "
-        "in default."
-    )
-    tiles = ("amount", "outstanding", "from_collateral")
-    untold = ("reason", "workings")
-    columns = (
-        Column("number", Number(_("No.")), "id", sort="id"),
-        Column("delay", Number(_("Delay")), "delay_id"),
-        Column("reason", Choice(_("Reason"), Reason), wrap=True),
-        Column("debtor", Text(_("Owed by"))),
-        Column("creditor", Text(_("Owed to"))),
-        Column("amount", Money(_("Amount")), sort="amount"),
-        Column("outstanding", Money(_("Still owed")), page=False),
-        Column("from_collateral", Money(_("Taken from collateral")), page=False),
-        Column(
-            "workings", Text(_("How it was worked out")), lambda row: str(Phrase.from_json(row.workings)), page=False
-        ),
-        Column("arose_on", Date(_("Occurred on")), sort="arose_on", page=False),
-        Column("due", Moment(_("Due by")), "deadline", wrap=True),
-        Column("status", Status(_("Status"), ChargeStatus), sort="status"),
-    )
-
-    def rows(self) -> QuerySet[Charge]:
-        return Charge.objects.filter(of_member(self.actor, "debtor", "creditor")).select_related("debtor", "creditor")
-
-    def prepare(self, rows: Sequence[Any]) -> None:
-        calendar = state.calendar()
-        for row in rows:
-            row.deadline = row.due(calendar)
-
-    def is_debtors(self, row: Charge) -> bool:
-        return sees_all(self.actor) or row.debtor_id == self.actor.entity_id
-
-    def get_debtor(self, row: Charge) -> str:
-        return name_of(row.debtor, self.actor)
-
-    def get_creditor(self, row: Charge) -> str:
-        return name_of(row.creditor, self.actor)
-
-    def get_outstanding(self, row: Charge) -> Decimal:
-        """A creditor's debtor is the house."""
-        return row.outstanding if self.is_debtors(row) else row.amount * (not row.is_passed_on)
-
-    def get_from_collateral(self, row: Charge) -> Decimal | None:
-        return row.from_collateral if row.is_enforced and self.is_debtors(row) else None
-
-    def get_status(self, row: Charge) -> str:
-        return ChargeStatus.PAID if row.is_passed_on and not self.is_debtors(row) else row.status
-
-    def caption(self, row: Charge) -> str:
-        return f"{row.get_reason_display()} · {money.pesos(row.amount)}"
-
-    def heading(self, row: Charge) -> str:
-        return f"{super().heading(row)} · {row.get_reason_display()}"
-
-    def subjects(self, row: Charge) -> dict[str, Subject]:
-        return {"delay": Subject(Delay.resource, str(row.delay_id))}
-
-    def notes(self, row: Charge) -> list[Note]:
-        short = Note(gettext("The house passes it on as soon as its own cash account covers it."), "waiting")
-        return [Note(Phrase.from_json(row.workings)), *[short] * (row.status == ChargeStatus.TO_PASS_ON)]
-
-    def offers(self, row: Charge) -> list[Offer]:
-        is_ours = row.debtor_id == self.actor.entity_id and row.outstanding
-        return [Offer("charge.pay", {"charge": row.pk, "amount": row.outstanding})] if is_ours else []

@@ -145,6 +145,16 @@ class Submit(Action):
             raise Refusal("invalid", "The end must come after the start.", at="final_date")
         require_in_time(self.first, self.date, hours)
 
+    def figures(self) -> list[Fact]:
+        return [Fact.pesos(gettext("Market value of the securities"), self.first.value_on(state.business_date()))]
+
+    def warnings(self) -> list[str]:
+        """Only a slip of the finger: a repo lends well below the market value."""
+        value = self.first.value_on(state.business_date())
+        text = gettext("The amount is more than twice their market value, %(value)s, or less than a third of it.")
+        is_odd = bool(self.amount and value and not value / 3 <= self.amount <= value * 2)
+        return [text % {"value": money.pesos(value)}] * is_odd
+
     def run(self) -> Done:
         first = self.first
         first.save()

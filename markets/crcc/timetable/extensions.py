@@ -90,7 +90,10 @@ class Request(Action):
         asked = Extension.objects.filter(day=hours.today.date, stretch=self.stretch, status__in=STANDING)
         if asked.count() >= terms.times_a_day:
             raise Refusal(
-                "limit_exceeded", "Extensions a day, for these windows: {most}.", at="stretch", most=terms.times_a_day
+                "limit_exceeded",
+                "Today's extensions of these windows are used up. A day allows {most}.",
+                at="stretch",
+                most=terms.times_a_day,
             )
         _require_room_for_spot(self.stretch, hours)
 

@@ -74,5 +74,9 @@ class Timetable:
         if not any(map(self.is_open, (name, *others))):
             opens, closes = (timezone.localtime(moment).time() for moment in (self.opens(name), self.closes(name)))
             raise Refusal(
-                "outside_hours", "{window}: from {opens} to {closes}.", window=name, opens=opens, closes=closes
+                "outside_hours",
+                "Its window is closed now. {window}: from {opens} to {closes}.",
+                window=name,
+                opens=opens,
+                closes=closes,
             )

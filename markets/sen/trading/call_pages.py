@@ -51,6 +51,7 @@ class OfCalls(Story):
     def caption(self, row: Any) -> str:
         offer = row.offer
         role = offer.role if self.is_ours(row) or self.observes else offer.other_role
+        role = role if self.observes else f"{gettext('our side')}: {role}"
         return f"{offer.board} · {role} {Amount('').show(offer.nominal)} {offer.security or ''}"
 
     def heading(self, row: Any) -> str:

@@ -126,6 +126,10 @@ class Offer(Listed):
         return Side.BUY if self.sells else Side.SELL
 
     @property
+    def dealt(self) -> Decimal:
+        return self.nominal - self.left
+
+    @property
     def role(self) -> str:
         return role_of(self.kind, self.side)
 

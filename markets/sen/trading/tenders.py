@@ -1,6 +1,6 @@
 """Requests for quote and Dutch auctions (num. 2): one agent calls, those invited answer, and the time decides."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import copy
 from datetime import timedelta
 from functools import cached_property
@@ -18,10 +18,10 @@ from dcv.actions.base import register
 from dcv.actions.results import Done, Edit, Fact
 from dcv.fields import Amount, Number, Text
 from dcv.refusals import Refusal
-from markets.portal import one_of
+from markets.portal import named_in, one_of
 from markets.sen.agents.lookup import present
 from markets.sen.boards import catalogue
-from markets.sen.boards.models import TENDERS, Mechanism, OfferType, SenPolicy
+from markets.sen.boards.models import TENDERS, DealKind, Mechanism, OfferType, SenPolicy
 from markets.sen.sight import of_offers
 from markets.sen.trading import book, controls, rules, timers
 from markets.sen.trading.entry import Describing, Placing, Priced, warnings_of
@@ -91,8 +91,24 @@ class Call(Describing):
         return self.placed(Tender.objects.create(id=offer.pk, offer=offer, invited=self.invited, ends_at=ends_at))
 
 
+class OnTender(Priced):
+    reloads = ("tender",)
+
+    @classmethod
+    def inapplicable(cls, actor: Actor, given: Mapping[str, Any]) -> Collection[str]:
+        if (tender := named_in(visible(actor), given, "tender")) is None:
+            return ()
+        return ("rate",) if tender.offer.kind == DealKind.OUTRIGHT else ("price", "yield")
+
+    @classmethod
+    def wording(cls, stored: Mapping[str, Any]) -> StrOrPromise:
+        if stored.get("yield") is not None:
+            return format_lazy("{} {}", cls.sentence, _("at a yield of {yield}"))
+        return format_lazy("{} {}", cls.sentence, _("at {price}") if stored.get("rate") is None else _("at {rate}"))
+
+
 @register
-class Answer(Priced, Placing):
+class Answer(OnTender, Placing):
     name = "tender.answer"
     title = _("Answer")
     sentence = _("Answer the request or auction {tender}, for {nominal}")
@@ -132,7 +148,7 @@ class Answer(Priced, Placing):
 
 
 @register
-class Award(Priced):
+class Award(OnTender):
     name = "tender.award"
     title = _("Set the cut-off")
     sentence = _("Set the cut-off of auction {tender}")
@@ -144,6 +160,14 @@ class Award(Priced):
     @cached_property
     def offer(self) -> Offer:
         return one_of(own(self.actor).filter(tender__isnull=False), self.number, at="tender")
+
+    @classmethod
+    def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
+        if (offer := own(actor).filter(pk=values.get("tender", 0), tender__isnull=False).first()) is None:
+            return {}
+        answers = sorted(offer.tender.answers.filter(status=OfferStatus.OPEN), key=lambda a: (-a.keenness, a.turn))
+        lines = [f"{money.figure(answer.left)} · {money.figure(answer.figure or money.ZERO)}" for answer in answers]
+        return {"tender": f"{gettext('Answers')}: {'; '.join(lines)}"} if lines else {}
 
     @cached_property
     def priced(self) -> Offer:

@@ -84,6 +84,14 @@ def test_from_an_orange_alert_to_the_day_of_return(demo, as_user):
     assert demo.api(f"orders/{waiting}")["date"] == day
 
 
+def test_a_visitor_moves_the_clock_on_and_stays_on_the_page(demo, as_user):
+    maker, before = as_user("ALFA.maker", at="/positions/?q=TFIT"), int(demo.home.demo_marker.read_text())
+    with maker.expect_navigation():
+        maker.get_by_role("button", name="+1 h").click()
+    assert maker.url.endswith("/positions/?q=TFIT")
+    assert int(demo.home.demo_marker.read_text()) - before == pytest.approx(3600, abs=60)
+
+
 def test_sigterm_stops_everything_and_a_second_start_keeps_the_data(demo):
     trade = {
         "reference": "B-2",
