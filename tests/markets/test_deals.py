@@ -280,3 +280,16 @@ def test_an_excused_default_loses_its_inquiry_and_the_next_one_counts_in_its_pla
         (TOMORROW, "dismissed"),
         (WEDNESDAY, "explanation_requested"),
     ]
+
+
+def test_an_inquiry_that_one_excuse_closed_comes_back_after_another(sen):
+    publish_indices(sen)
+    for day in (TOMORROW, WEDNESDAY, date(2026, 3, 5), FRIDAY):
+        unpaid(sen)
+        sen.advance(day)
+        if day <= WEDNESDAY:
+            sen.must("BETA", "compensation.claim", compensation=Compensation.objects.latest("id").pk, facts="Apagón")
+    for row in Compensation.objects.filter(status="claimed").order_by("id"):
+        sen.must("SEN", "compensation.decide", compensation=row.pk, excused=True, grounds="Visto")
+    standing = Inquiry.objects.filter(ground="13.b.6").exclude(status="dismissed")
+    assert (standing.get().occurred_on, Compensation.objects.filter(status="waived").count()) == (date(2026, 3, 5), 2)

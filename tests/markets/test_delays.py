@@ -266,3 +266,15 @@ def test_an_unpaid_penalty_is_the_late_members_next_deadline_and_not_the_others(
     delay = late_shares(house, TOMORROW)
     seen = [house.browser(f"{by}.maker").get(f"/api/v1/delays/{delay.pk}").json() for by in ("GAMA", "BETA")]
     assert [(row["next_deadline"][11:16], row["cost"]) for row in seen] == [("10:00", "1000.00"), ("17:00", None)]
+
+
+@pytest.mark.parametrize(("hour", "ends"), [(16, "late"), (17, "closed_out")])
+def test_the_checker_is_warned_when_calling_a_purchase_off_ends_the_delay(house, hour, ends):
+    delay = late_shares(house, MONDAY)
+    house.must("CRCC", "delay.buy_in", delay=delay.pk, amount=M)
+    at(house, hour)
+    number = house.must("CRCC.maker", "delay.call_off_purchase", delay=delay.pk, reason="No calzó").request_id
+    warnings = house.browser("CRCC.checker").get(f"/requests/{number}/").context["description"].warnings
+    house.must("CRCC.checker", "request.confirm", request=number)
+    house.catch_up()
+    assert (status_of(delay), bool(warnings)) == (ends, ends == "closed_out")

@@ -212,6 +212,8 @@ def test_an_extension_reaches_only_the_windows_that_it_is_in_time_for(house, str
     at(house, *granted)
     house.must("CRCC", "extension.grant", extension=row.pk)
     assert {name: Timetable().closes(name).hour for name in ends} == ends
+    is_late = ends.get("spot_cash") == 15 or stretch == "repos_and_loans"
+    assert ("too late for these" in notices_of("ALFA")[-1]) == is_late
 
 
 @pytest.mark.parametrize(("amount", "is_warned"), [(M, False), (1000 * M, True), (1000, True)])

@@ -1,6 +1,7 @@
 """What the house and its members do about a delay."""
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from decimal import Decimal
 from functools import cached_property
 from types import ModuleType
@@ -21,7 +22,7 @@ from depositors.accounts.lookup import account_named
 from depositors.accounts.models import Account
 from markets.crcc.delays import charges, equities, fixed_income, rules, work
 from markets.crcc.delays.models import Delay, DelayStatus, Late
-from markets.crcc.delays.steps import Count
+from markets.crcc.delays.steps import TO_DIFFERENCES, Count
 from markets.crcc.sight import HOUSE, MEMBERS, of_member, privately
 from markets.crcc.timetable.hours import Timetable
 from markets.crcc.timetable.models import WindowName
@@ -194,13 +195,20 @@ class CallOffPurchase(OnDelay):
     name = "delay.call_off_purchase"
     title = _("Call the purchase off")
     sentence = _("Call off the purchase for delay {delay}: {reason}")
-    help = _("For one that will not settle. The delay awaits its delivery again, and the house may buy elsewhere.")
+    help = _("For one that will not settle. The house may buy elsewhere until the delay's hour for differences.")
     needs = (DelayStatus.BUYING,)
     reason = Text(_("Reason"))
 
     def check(self) -> None:
         super().check()
         self.require_unbought()
+
+    def warnings(self) -> list[str]:
+        reopened, hours = copy(self.delay), self.count.hours
+        reopened.status = DelayStatus.OPEN
+        text = gettext("The hour for differences has passed, so the delay goes to them at once.")
+        steps = work.steps_of(reopened, hours)
+        return [text] * any(step.title == TO_DIFFERENCES and step.at <= hours.now for step in steps)
 
     def run(self) -> Done:
         fixed_income.stop(self.delay.purchase, Phrase("The clearing house called the purchase off."))

@@ -16,7 +16,7 @@ from depositors.notices.sending import supervisors
 from markets.crcc.delays import charges, rules
 from markets.crcc.delays.charges import Term
 from markets.crcc.delays.models import AWAITED, ChargeStatus, Delay, DelayStatus, Late, Reason
-from markets.crcc.delays.steps import Count, Step
+from markets.crcc.delays.steps import TO_DIFFERENCES, Count, Step
 from markets.crcc.equities import preventive
 from markets.crcc.equities.models import UNSETTLED, Obligation, ObligationKind, ObligationStatus
 from markets.crcc.sight import tell
@@ -125,7 +125,7 @@ def steps(delay: Delay, count: Count) -> list[Step]:
         last = count.closes(course.last_day, WindowName.SPOT_ACCEPTANCE if course.buy_in_day else window)
         if course.buy_in_day and count.today < course.buy_in_day:
             found.append(Step(count.opens(course.buy_in_day, window), _("The house may buy the securities in")))
-    return [*found, Step(last, _("It goes to differences"), partial(settle_by_differences, delay))]
+    return [*found, Step(last, TO_DIFFERENCES, partial(settle_by_differences, delay))]
 
 
 def _penalise(delay: Delay, number: int, course: rules.Course) -> None:

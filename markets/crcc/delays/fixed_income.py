@@ -20,7 +20,7 @@ from markets import systems
 from markets.crcc.clearing.models import Clearing, Product
 from markets.crcc.delays import charges, rules
 from markets.crcc.delays.models import AWAITED, Delay, DelayStatus, Late, Reason
-from markets.crcc.delays.steps import Count, Step
+from markets.crcc.delays.steps import TO_DIFFERENCES, Count, Step
 from markets.crcc.sight import tell
 from markets.crcc.timetable.hours import Timetable
 from markets.crcc.timetable.models import WindowName
@@ -129,7 +129,7 @@ def steps(delay: Delay, count: Count) -> list[Step]:
     if delay.kind == Late.TREASURY_LOAN:
         last = count.at(course.last_day, count.hours.policy.loan_differences_at)
     last = now if charges.is_defaulter(delay.late_id) else last
-    return [*found, Step(last, _("It goes to differences"), partial(settle_by_differences, delay))]
+    return [*found, Step(last, TO_DIFFERENCES, partial(settle_by_differences, delay))]
 
 
 def _end(delay: Delay, status: DelayStatus) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date, datetime, time
 from typing import NamedTuple
 
+from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from dcv import clock
@@ -11,6 +12,8 @@ from markets.crcc.delays import rules
 from markets.crcc.delays.charges import Term
 from markets.crcc.delays.models import Delay
 from markets.crcc.timetable.hours import Timetable
+
+TO_DIFFERENCES = _("It goes to differences")
 
 
 class Step(NamedTuple):

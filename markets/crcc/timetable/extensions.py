@@ -1,5 +1,6 @@
 """A member asks for 60 more minutes, and the house answers (art. 3.7.1.2 and 4.7.1.2)."""
 
+from copy import copy
 from datetime import datetime, time
 from functools import cached_property
 from typing import NamedTuple
@@ -63,6 +64,19 @@ def _announce(stretch: str, text: Phrase) -> None:
     notify([Letter([*members, *others], Topic.CLEARING, text)])
 
 
+def _left_out(extension: Extension) -> list[Phrase]:
+    """A sentence that names its windows which it would not extend if it were granted now, where there are any."""
+    hours, granted = Timetable(), copy(extension)
+    granted.granted_at = clock.now()
+    missed = [
+        WindowName(name)
+        for name, window in hours.windows.items()
+        if window.stretch == extension.stretch
+        and hours.closes_with(name, [*hours.granted, granted]) == hours.closes(name)
+    ]
+    return [Phrase("It comes too late for these, which keep their hours: {windows}.", windows=missed)] * bool(missed)
+
+
 def lapse() -> None:
     """At the close."""
     Extension.objects.filter(status=ExtensionStatus.REQUESTED).update(status=ExtensionStatus.LAPSED)
@@ -96,6 +110,9 @@ class Request(Action):
                 most=terms.times_a_day,
             )
         _require_room_for_spot(self.stretch, hours)
+
+    def warnings(self) -> list[str]:
+        return list(map(str, _left_out(Extension(stretch=self.stretch, requested_at=clock.now()))))
 
     def run(self) -> Done:
         when = {"day": state.business_date(), "requested_at": clock.now()}
@@ -151,12 +168,13 @@ class Grant(OnExtension):
     def figures(self) -> list[Fact]:
         return [*super().figures(), Fact(gettext("Until"), show_minute(self.new_end), str(self.terms.window.label))]
 
+    def warnings(self) -> list[str]:
+        return list(map(str, _left_out(self.row)))
+
     def run(self) -> Done:
         stretch, hour = Stretch(self.row.stretch), timezone.localtime(self.new_end).time()
-        _announce(
-            stretch,
-            Phrase("The clearing house adds 60 minutes today. {stretch}: until {hour}.", stretch=stretch, hour=hour),
-        )
+        added = Phrase("The clearing house adds 60 minutes today. {stretch}: until {hour}.", stretch=stretch, hour=hour)
+        _announce(stretch, Phrase("{what}", what=[added, *_left_out(self.row)]))
         Edit(self.row, granted_at=clock.now()).save()
         return Edit(self.row, status=ExtensionStatus.GRANTED).save()
 

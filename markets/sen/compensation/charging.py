@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from collateral.margin import exposures
 from collateral.margin.models import Fate, Uncovered
@@ -24,7 +24,7 @@ from markets.sen.compensation import rules
 from markets.sen.compensation.models import Cause, Compensation, CompensationStatus
 from markets.sen.deals.models import Deal
 from markets.sen.discipline import inquiries
-from markets.sen.discipline.models import UNDER_WAY, Ground, Inquiry
+from markets.sen.discipline.models import UNDER_WAY, Ground, Inquiry, InquiryStatus
 from markets.sen.sight import tell
 from settlement.day import state
 from settlement.orders.models import Leg, Order, OrderStatus
@@ -173,27 +173,35 @@ def _find_starters(late: Sequence[Compensation]) -> None:
         notify([Letter([systems.id_of(SEN), *supervisors()], Topic.TRADING, text, row.as_subject)])
 
 
-def _count(cause: Cause, debtor: int, day: date) -> bool:
-    """Whether that day calls for an inquiry, which is then opened once. All the events of one day count as one."""
+def _occasion(cause: Cause, debtor: int, day: date, *, also: int = 0) -> int:
+    """That day's number in the running year, if it calls for an inquiry. All the events of one day count as one."""
     events = Compensation.objects.filter(cause=cause, debtor=debtor, arose_on__lte=day)
-    events = events.exclude(status=CompensationStatus.WAIVED)
+    events = events.filter(~Q(status=CompensationStatus.WAIVED) | Q(pk=also))
     days = set((events.filter(starter=debtor) if cause == Cause.LATE else events).values_list("arose_on", flat=True))
-    enough, ground = COUNTS[cause]
-    if day not in days or (count := counting.in_running_year(days)) % enough:
-        return False
-    if not Inquiry.objects.filter(agent__entity=debtor, ground=ground, occurred_on=day).exists():
+    count = counting.in_running_year(days)
+    return count if day in days and count % COUNTS[cause][0] == 0 else 0
+
+
+def _inquiries_into(cause: Cause, debtor: int, day: date) -> QuerySet[Inquiry]:
+    return Inquiry.objects.filter(agent__entity=debtor, ground=COUNTS[cause][1], occurred_on=day)
+
+
+def _count(cause: Cause, debtor: int, day: date) -> None:
+    standing = _inquiries_into(cause, debtor, day).exclude(status=InquiryStatus.DISMISSED)
+    if (count := _occasion(cause, debtor, day)) and not standing.exists():
         facts = Phrase("{cause}: it is day number {count} with one in a running year.", cause=cause, count=count)
-        inquiries.open_for(debtor, ground, facts, on=day)
-    return True
+        inquiries.open_for(debtor, COUNTS[cause][1], facts, on=day)
 
 
 def count_again(waived: Compensation, *, grounds: str) -> None:
     """Without an excused event, an inquiry may lose its ground, and a later day may be the one that counts."""
     if (cause := Cause(waived.cause)) not in COUNTS:
         return
-    since = Compensation.objects.filter(cause=cause, debtor=waived.debtor_id, arose_on__gte=waived.arose_on)
-    opened = Inquiry.objects.filter(agent__entity=waived.debtor_id, ground=COUNTS[cause][1], status__in=UNDER_WAY)
+    debtor = waived.debtor_id
+    since = Compensation.objects.filter(cause=cause, debtor=debtor, arose_on__gte=waived.arose_on)
     for day in sorted(set(since.values_list("arose_on", flat=True))):
-        if not _count(cause, waived.debtor_id, day):
-            for inquiry in opened.filter(occurred_on=day):
+        if not _occasion(cause, debtor, day):
+            for inquiry in _inquiries_into(cause, debtor, day).filter(status__in=UNDER_WAY):
                 inquiries.dismiss(inquiry, grounds)
+        elif not _occasion(cause, debtor, day, also=waived.pk):
+            _count(cause, debtor, day)
