@@ -23,6 +23,8 @@ def _require(found: int, wanted: int, what: str) -> None:
 
 def _timed(rig: Rig, work: str, is_done: Callable[[], object]) -> float:
     with rig.held_back(locks.GATE, locks.CHAIN) as release:
+        if is_done():
+            raise FaultFound(f"Setting up did the work that was to be timed: {work}.")
         started = release(work)
         wait_until(is_done, pause=0.1)
         return time.monotonic() - started

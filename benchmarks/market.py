@@ -47,6 +47,9 @@ class Market(Stage):
         self.dice, self.references = random.Random(56), count()
         self._weights = list(accumulate(1 / rank for rank in range(1, max(banks, issues) + 1)))
 
+    def do_called_work(self) -> None:
+        pass
+
     def catch_up(self) -> None:
         pass
 
