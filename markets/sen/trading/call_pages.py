@@ -19,7 +19,7 @@ from dcv.refusals import Refusal
 from markets.portal import Excerpt, Note, Story
 from markets.sen.boards.models import Mechanism
 from markets.sen.sight import READERS, observes
-from markets.sen.trading import pricing, registrations, tenders
+from markets.sen.trading import pricing, registrations, rules, tenders
 from markets.sen.trading.models import OfferStatus, Registration, Side, Tender
 from markets.sen.trading.pages import ending, figure_columns, hour, instrument_columns
 from settlement.orders.sight import undisclosed
@@ -122,7 +122,7 @@ class Tenders(OfCalls):
     def context(self, row: Tender) -> dict[str, Any]:
         """Its caller sees the answers, but not whose they are."""
         answers = row.answers.exclude(status=OfferStatus.CANCELLED) if self.is_ours(row) else ()
-        return super().context(row) | {"answers": sorted(answers, key=lambda a: (-a.keenness, a.turn))}
+        return super().context(row) | {"answers": rules.in_priority(answers)}
 
     def offers(self, row: Tender) -> list[listing.Offer]:
         if not self.is_ours(row):

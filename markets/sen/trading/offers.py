@@ -232,7 +232,7 @@ class Modify(OnOffer, Priced):
         offer = self.offer
         is_priced = any(self.values[key] is not None for key in ("price", "yield", "rate"))
         left = self.left or offer.left
-        return {"left": left, "nominal": offer.nominal - offer.left + left} | (self.quote(offer) if is_priced else {})
+        return {"left": left, "nominal": offer.dealt + left} | (self.quote(offer) if is_priced else {})
 
     @cached_property
     def changed(self) -> Offer:

@@ -165,7 +165,7 @@ class Award(OnTender):
     def hints(cls, actor: Actor, values: Mapping[str, Any]) -> dict[str, str]:
         if (offer := own(actor).filter(pk=values.get("tender", 0), tender__isnull=False).first()) is None:
             return {}
-        answers = sorted(offer.tender.answers.filter(status=OfferStatus.OPEN), key=lambda a: (-a.keenness, a.turn))
+        answers = rules.in_priority(offer.tender.answers.filter(status=OfferStatus.OPEN))
         lines = [f"{money.figure(answer.left)} · {money.figure(answer.figure or money.ZERO)}" for answer in answers]
         return {"tender": f"{gettext('Answers')}: {'; '.join(lines)}"} if lines else {}
 

@@ -70,7 +70,7 @@ def screen(request: PortalRequest) -> HttpResponse:
 
 
 def _outcome(offer: Offer) -> Note:
-    closed = offer.nominal - offer.left
+    closed = offer.dealt
     about = {"number": offer.pk, "closed": money.figure(closed), "left": money.figure(offer.left)}
     if offer.status == OfferStatus.FILLED:
         return Note(gettext("Offer %(number)s closed in full: %(closed)s.") % about, "good")
