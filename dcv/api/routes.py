@@ -17,6 +17,7 @@ from dcv.access import OVERSEERS, Actor, Channel, readers
 from dcv.actions import door
 from dcv.actions.base import ACTIONS, Action
 from dcv.api import schemas, wire
+from dcv.api.guide import Guide
 from dcv.attachments.pages import serve
 from dcv.audit import trail
 from dcv.monitoring import metrics, rates
@@ -55,6 +56,7 @@ api = NinjaAPI(
         "signed in may call with their session and its CSRF token. Amounts are decimal strings."
     ),
     auth=[Credential(), Session()],
+    docs=Guide(),
 )
 
 
@@ -160,7 +162,7 @@ def add_route(method: str, path: str, name: str, view: Any, title: object, about
         url_name=name,
         summary=str(title),
         description=about,
-        tags=["lists" if method == "GET" else name.partition(".")[0]],
+        tags=[name.partition(".")[0]],
         openapi_extra=extra,
     )
 

@@ -106,10 +106,18 @@ def test_the_openapi_document_has_every_action_and_list(market):
     assert list(described["properties"]) == list(market.system("MEC").get("/api/v1/orders").json()["items"][0])
 
 
-def test_the_api_page_is_served_from_our_own_files(market):
+def test_the_api_s_index_has_every_action_and_list(market):
     page = text_of(Client().get("/api/v1/docs"))
+    assert [name for name in (*ACTIONS, *(f"{name}.list" for name in LISTINGS)) if f'/{name}"' not in page] == []
+
+
+def test_a_subject_s_page_has_its_routes_alone_and_is_served_from_our_own_files(market):
+    page = text_of(Client().get("/api/v1/docs?subject=trade"))
     assert "/static/ninja/swagger-ui-bundle.js" in page
     assert "https://" not in page
+    assert TRADE in page
+    assert "/api/v1/orders" not in page
+    assert Client().get("/api/v1/docs?subject=nothing").status_code == 404
 
 
 def test_a_wrong_method_is_refused_in_json(market):

@@ -106,10 +106,11 @@ def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
     assert faults == {}
 
 
-def test_the_api_page_lists_the_actions(demo, new_page):
+def test_the_api_s_index_leads_to_the_fields_of_an_action(demo, new_page):
     page = new_page(demo.url)
     page.goto("/api/v1/docs")
-    expect(page.get_by_text("Send a trade", exact=True)).to_be_visible()
+    page.locator("a:text-is('Send a trade')").click()
+    expect(page.locator(".opblock.is-open")).to_contain_text("seller")
 
 
 def test_trades_arrive_while_it_runs(as_user):
