@@ -22,3 +22,5 @@ from dcv.settings import *  # noqa: E402, F403
 # The walks make thousands of calls a minute as one user.
 RATE_LIMITS = dict.fromkeys(RATE_LIMITS, 10**9)  # noqa: F405
 LOGGING["loggers"]["dcv.monitoring"]["level"] = "WARNING"  # noqa: F405
+# Argon2 is slow on purpose. The tests that run the `dcv` command still use it.
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

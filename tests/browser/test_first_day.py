@@ -4,33 +4,29 @@ import base64
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from django_otp.oath import totp
 from playwright.sync_api import expect
 
+from tests.browser.axe import violations
 from tests.command import INIT, dcv, running, scratch_home
 
 pytestmark = pytest.mark.browser
 PASSWORD = "una frase bastante larga"
 
 
-def accessible(page):
-    assert [violation["id"] for violation in Axe().run(page).response["violations"]] == []
-
-
 def follow_invitation(page, username, link):
     page.goto(link)
-    accessible(page)
+    assert violations(page) == []
     page.get_by_label("New password", exact=True).fill(PASSWORD)
     page.get_by_label("New password confirmation").fill(PASSWORD)
     page.keyboard.press("Enter")
     expect(page.get_by_text("Your password is set")).to_be_visible()
-    accessible(page)
+    assert violations(page) == []
     page.get_by_label("User").fill(username)
     page.get_by_label("Password").fill(PASSWORD)
     page.keyboard.press("Enter")
     key = base64.b32decode(page.locator("#key").inner_text().replace(" ", ""))
-    accessible(page)
+    assert violations(page) == []
     page.get_by_label("Code", exact=True).fill(f"{totp(key):06}")
     page.keyboard.press("Enter")
     page.get_by_role("link", name="I have kept them").click()

@@ -8,11 +8,11 @@ import time
 from pathlib import Path
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from dcv.simulator.stage import made_up_nit
+from tests.browser.axe import violations
 from tests.browser.demo.steps import PAPER, confirm, download, enter
 from tests.command import dcv, environment
 from tests.legal import PDF
@@ -213,7 +213,7 @@ def test_a_bank_takes_its_sealed_statement_and_anyone_checks_its_certificate(dem
         bank.get_by_label(label).fill(yesterday)
     bank.get_by_role("button", name="Show", exact=True).click()
     expect(bank.get_by_role("heading", name="Seal of the close of")).to_be_visible()
-    assert Axe().run(bank).response["violations"] == []
+    assert violations(bank) == []
     assert f"date: {yesterday}" in PdfReader(io.BytesIO(download(bank, "PDF"))).pages[-1].extract_text()
     bank.goto("/certificates/1/")
     paper = PdfReader(io.BytesIO(download(bank, "Statement of deposit"))).pages[0].extract_text()
@@ -223,7 +223,7 @@ def test_a_bank_takes_its_sealed_statement_and_anyone_checks_its_certificate(dem
     visitor.get_by_label("Verification code").fill(re.search(r"(\w{4}-){4}\w{4}", paper)[0])
     visitor.keyboard.press("Enter")
     expect(visitor.get_by_text("and it stands")).to_be_visible()
-    assert Axe().run(visitor).response["violations"] == []
+    assert violations(visitor) == []
 
 
 def test_the_manual_s_commands_take_an_integrator_to_a_settled_trade(demo):

@@ -4,10 +4,10 @@ import io
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from tests.browser.axe import violations
 from tests.browser.demo.steps import confirm, download, enter
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
@@ -28,7 +28,7 @@ def test_two_traders_close_a_deal_by_keyboard_and_see_it_settle(as_user):
     offer(seller, "v", price)
     expect(seller.locator("#outcome")).to_contain_text("quedó en el libro")
     expect(buyer.locator("[data-side=sell] .take")).to_have_text(price.replace(",", "."))
-    assert Axe().run(seller).response["violations"] == []
+    assert violations(seller) == []
 
     buyer.keyboard.press("b")
     buyer.keyboard.press("ArrowUp")

@@ -3,10 +3,10 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from dcv.portal.listing import LISTINGS
+from tests.browser.axe import violations
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("demo")]
 
@@ -93,7 +93,7 @@ def test_every_page_of_the_menu_passes_axe_and_fits_the_screen(as_user):
             assert page.goto(f"{path}?page_size=3").ok, path
             # The frame is the same on every page, so it is checked with the home page.
             part = None if path == "/" else "main"
-            found = [fault["id"] for fault in Axe().run(page, part).response["violations"]]
+            found = violations(page, part)
             checked.add(kind)
             if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
                 found.append("wider than the screen")

@@ -6,9 +6,9 @@ from urllib.error import HTTPError
 from urllib.request import urlopen
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.axe import violations
 from tests.browser.demo.steps import confirm
 from tests.command import alive, descendants
 
@@ -66,12 +66,12 @@ def test_from_an_orange_alert_to_the_day_of_return(demo, as_user):
 
     maker.get_by_role("link", name="Preview of the day of return").click()
     expect(maker.get_by_role("link", name=f"Order {waiting}", exact=True)).to_be_visible()
-    assert Axe().run(maker).response["violations"] == []
+    assert violations(maker) == []
     maker.goto(crisis)
     enter("Vote to end the crisis", ticks="For")
     bank.goto("/service/")
     expect(bank.get_by_text("It resumes as")).to_be_visible()
-    assert Axe().run(bank).response["violations"] == []
+    assert violations(bank) == []
 
     day = json.load(urlopen(f"{demo.url}/service.json"))["return_date"]
     opening = datetime.fromisoformat(f"{day}T07:30-05:00") - datetime.now(UTC)
