@@ -42,6 +42,10 @@ class Calendar:
             day = self.after(day)
         return day
 
+    def business_day_at(self, day: date, count: int) -> date:
+        """As `days_after`, but a day 0 that has been closed since gives way to the next business day."""
+        return self.on_or_after(self.days_after(day, count))
+
     def days_before(self, day: date, count: int) -> date:
         for _ in range(count):
             day = self.before(day)

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from django.test import Client
@@ -81,6 +82,8 @@ def test_a_credential_is_hashed_shown_once_and_revocable(market):
     market.must("ALFA", "credential.revoke", credential=credential.key, reason="Filtrada")
     assert market.system("ALFA").get("/api/v1/positions").json()["code"] == "unauthenticated"
     assert Event.objects.latest("id").name == "credential.used"
+    page = text_of(market.browser("ALFA.admin").get(f"/credentials/{credential.key}/"))
+    assert re.search(r"Revoked</dt><dd>[^/]*09:00", page)
 
 
 @pytest.mark.parametrize("token", ["", "nonsense", "dcv_{key}_" + "A" * 43])

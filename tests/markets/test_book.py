@@ -13,7 +13,7 @@ from markets.sen.deals import closing
 from markets.sen.deals.models import Deal
 from markets.sen.trading.models import Offer
 from tests import emergency, legal, margin
-from tests.market import FRIDAY, TODAY, TOMORROW, M, notices_of, post_json
+from tests.market import FRIDAY, TODAY, TOMORROW, M, notices_of, post_json, text_of
 from tests.races import call, meet_before, no_locks, outcomes, race
 from tests.sen import BOARD, MONEY, OFFER, B, algorithm, deal, deals, money, open_sen, place, status, wait
 
@@ -372,3 +372,12 @@ def test_two_takers_of_one_offer_close_it_once(committed, monkeypatch, locked):
     )
     assert outcomes(race(*takers)) == (["executed"] * 2 if locked else ["IntegrityError", "executed"])
     assert len(deals()) == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "is_warned"), [({"minimum": 2 * B}, False), ({"closes": "12:00"}, True), ({"is_active": False}, True)]
+)
+def test_the_checker_is_told_of_the_notice_that_a_board_s_new_hours_or_its_stop_need(sen, change, is_warned):
+    sen.must("SEN", "board.set", **BOARD)
+    number = sen.must("SEN.maker", "board.set", **BOARD | change).request_id
+    assert ("five business days" in text_of(sen.browser("SEN.checker").get(f"/requests/{number}/"))) == is_warned

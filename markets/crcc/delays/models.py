@@ -175,4 +175,4 @@ class Charge(Booked):
 
     def due(self, calendar: Calendar) -> datetime:
         """Not stored, so that a closure or a crisis moves it."""
-        return clock.at(calendar.on_or_after(calendar.days_after(self.arose_on, self.due_days)), self.due_at)
+        return clock.at(calendar.business_day_at(self.arose_on, self.due_days), self.due_at)

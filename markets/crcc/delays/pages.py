@@ -33,7 +33,7 @@ ENDED_UNSETTLED = (OrderStatus.FAILED, OrderStatus.CANCELLED)
 def _priced_on(row: Delay) -> date:
     today = state.business_date()
     if row.obligation:
-        return row.obligation.share.sessions.filter(date__lte=today).latest("date").date
+        return session.date if (session := row.obligation.share.latest_session(today)) else today
     security = fixed_income.order_of(row).security
     return Valuer(today).quoted(security)[1] if security else today
 

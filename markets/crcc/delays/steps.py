@@ -34,7 +34,7 @@ class Count:
 
     def day(self, number: int) -> date:
         """What was left of a day 0 that was lost falls on the day of return."""
-        return self.calendar.on_or_after(self.calendar.days_after(self.delay.due_on, number))
+        return self.calendar.business_day_at(self.delay.due_on, number)
 
     def at(self, number: int, hour: time) -> datetime:
         return clock.at(self.day(number), hour)

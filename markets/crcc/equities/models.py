@@ -37,8 +37,11 @@ class Share(Listed):
     def is_eligible(self) -> bool:
         return self.passes and not self.is_vetoed
 
+    def latest_session(self, day: date) -> "Session | None":
+        return self.sessions.filter(date__lte=day).order_by("-date", "-id").first()
+
     def price_on(self, day: date) -> Decimal | None:
-        return self.sessions.filter(date__lte=day).order_by("-date", "-id").values_list("price", flat=True).first()
+        return session.price if (session := self.latest_session(day)) else None
 
 
 class Session(models.Model):
