@@ -6,6 +6,7 @@ from django.utils import translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
+from compliance.integrity import records
 from dcv import clock
 from dcv.runtime import servers
 from dcv.simulator.scratch import copy_of_database
@@ -41,6 +42,10 @@ def in_english():
 @pytest.fixture
 def market(db, django_db_setup):
     """The base market, in a transaction that is rolled back."""
+    # A rollback gives no number back, and each close would carry every earlier test's as gaps in the chain.
+    with connection.cursor() as cursor:
+        for table in records.TABLES.values():
+            cursor.execute(f"SELECT setval(pg_get_serial_sequence('{table}', 'id'), max(id)) FROM {table}")
     with clock.stopped(MORNING):
         yield Market(django_db_setup)
 

@@ -47,8 +47,8 @@ def _link(stream: str) -> int:
     highest, awaited = (last.highest, last.awaited) if last else (0, [])
     # Asked first: what has committed by then is found below.
     is_over = bool(last and awaited and not _may_be_filled(stream, last))
-    query = f"SELECT id FROM {records.TABLES[stream]} WHERE id > %s OR id = ANY(%s) ORDER BY id LIMIT %s"
-    numbers = [row[0] for row in db.rows(query, [highest, awaited, LARGEST_BLOCK])]
+    query = f"SELECT id FROM {records.TABLES[stream]} WHERE id > %s OR id = ANY(%s::bigint[]) ORDER BY id LIMIT %s"
+    numbers = [row[0] for row in db.rows(query, [highest, db.array(awaited), LARGEST_BLOCK])]
     if not numbers and not is_over:
         return 0
     [(now,)] = db.rows("SELECT clock_timestamp()")

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth import get_user_model
+from django.core.exceptions import ObjectDoesNotExist
 from stdnum.co import nit
 
 from dcv import celery, clock, hooks
@@ -71,9 +72,10 @@ class Stage:
 
     def actor(self, username: str) -> Actor:
         """As if that user had signed in."""
-        user = get_user_model().objects.select_related("entity").filter(username=username).first()
-        if user is None:
-            raise StageError(f"There is no user {username}.")
+        try:
+            user = get_user_model().objects.get(username=username)
+        except ObjectDoesNotExist:
+            raise StageError(f"There is no user {username}.") from None
         if not user.is_active:
             raise Refusal("forbidden", "The user or password is wrong, or the user is locked.")
         return user.as_actor()
