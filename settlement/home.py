@@ -51,8 +51,8 @@ def _first_steps(actor: Actor) -> dict[str, Any]:
         "depositor.admit": Entity.objects.filter(kind=Kind.DEPOSITOR).count() < 2,
         "security.register": not Security.objects.exists(),
     }
-    offers = [Offer(name) for name, is_lacking in lacking.items() if is_lacking]
-    return {"offers": offers} if offers else {}
+    names = [name for name, is_lacking in lacking.items() if is_lacking]
+    return {"offers": [Offer(name) for name in names or ("cash.deposit", "security.place")], "is_registered": not names}
 
 
 FIRST_STEPS = Board(who([Kind.OPERATOR], [Role.MAKER]), "settlement/first_steps.html", _first_steps)

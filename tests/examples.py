@@ -6,6 +6,7 @@ from datetime import time
 from dcv import celery, clock
 from dcv.actions import door
 from dcv.simulator.stage import made_up_nit, person
+from depositors.entities.models import Entity
 from settlement.payments.models import Payment
 from tests import crcc, emergency, legal, margin, messages, records, sen, sheets
 from tests import money_market as mm
@@ -93,6 +94,7 @@ EXAMPLES = {
     "depositor.set_services": ("DCV.maker", {"entity": "GAMA", "serves_clients": True, "is_custodian": True}),
     "depositor.withdraw": ("DCV.maker", {"entity": "FIDU", "notice": "Carta 1", "owes_nothing": True}),
     "entity.add_administrator": ("DCV.admin", {"entity": "ALFA", **person("ALFA", "tercero")}),
+    "entity.name_treasury": after(lambda _: Entity.objects.update(is_treasury=False), "DCV.maker", entity="MHCP"),
     "entity.register": ("DCV.maker", {**NEWCOMER, "kind": "registration_system", "authorisation": "R-1"}),
     "entity.update": ("DCV.maker", {"entity": "ALFA", "name": "Otro nombre", "email": "otro@alfa.example"}),
     "hours.set": ("DCV.maker", {"date": "2026-03-18", "opens": "08:00", "closes": "18:00", "reason": "Simulacro"}),

@@ -44,6 +44,8 @@ class Action:
     leading: ClassVar[tuple[str, ...]] = ()
     # The fields whose change loads the form afresh, since `initial` depends on them.
     reloads: ClassVar[tuple[str, ...]] = ()
+    # For the API's pages, where the required fields alone would not make a call.
+    example: ClassVar[Mapping[str, str]] = {}
     fields: ClassVar[dict[str, Field[Any]]] = {}
     do_not_call_in_templates = True
 

@@ -24,5 +24,6 @@ class Guide(DocsBase):
         paths = {route["path"]: document["paths"][route["path"]] for route in routes if route["subject"] == subject}
         if not paths:
             raise Http404
+        info = {**document["info"], "description": f"{api.description} [Every route]({request.path})."}
         # Given a document, Swagger UI does not fetch the one at the address.
-        return Swagger({"spec": {**document, "paths": paths}}).render_page(request, api, **kwargs)
+        return Swagger({"spec": {**document, "info": info, "paths": paths}}).render_page(request, api, **kwargs)

@@ -19,8 +19,8 @@ def _object(properties: Schema, **more: Any) -> Schema:
     return {"type": "object", "properties": properties, **more}
 
 
-def _json(description: str, schema: Schema) -> Schema:
-    return {"description": description, "content": {"application/json": {"schema": schema}}}
+def _json(description: str, schema: Schema, **more: Any) -> Schema:
+    return {"description": description, "content": {"application/json": {"schema": schema, **more}}}
 
 
 TEXT = {"type": "string"}
@@ -41,6 +41,7 @@ ANSWER = _object(
         "secret": {**TEXT, "description": "Only from credential.collect."},
     }
 )
+SAMPLES = {"integer": 1, "boolean": False, "date": "2030-01-31", "date-time": "2030-01-31T09:00:00-05:00"}
 REFUSED = {"4XX": _json("Refused. Nothing was changed.", REFUSAL)}
 _FILE: Schema = {"description": "The file", "content": {kind: {} for kind in MediaType.values}}
 
@@ -58,17 +59,43 @@ def _input(action: type[Action]) -> Schema:
     )
 
 
+def _sample(schema: Schema) -> object:
+    if given := schema.get("examples") or schema.get("enum"):
+        return given[0]
+    if schema["type"] == "array":
+        return [_sample(schema["items"])]
+    return SAMPLES.get(schema.get("format") or schema["type"], "string")
+
+
+def _example(action: type[Action]) -> Schema:
+    """Left to itself, Swagger UI fills in every optional field too, and some of those exclude each other."""
+    required = {key: _sample(field.schema()) for key, field in action.fields.items() if field.required}
+    return {"reference": "REF-1"} | required | dict(action.example)
+
+
+def _answer(description: str, status: str) -> Schema:
+    return _json(description, ANSWER, example={"status": status, "request": 1, "subject": None, "repeated": False})
+
+
 def who_may(action: type[Action]) -> str:
     kinds = sorted({str(kind) for kind, _ in action.who.pairs})
     roles = sorted({str(role) for _, role in action.who.pairs} - {Role.SYSTEM})
     confirmed = f" Confirmed by: {action.checker_role}." if action.checker_role else ""
+    if confirmed and Role.MACHINE in roles:
+        confirmed += " The credential of a system, or of a certified depositor, needs no confirmation."
+    if action.is_order and Role.MACHINE in roles:
+        confirmed += " A credential must give a reference."
     return f"Entities: {', '.join(kinds)}. Roles: {', '.join(roles)}.{confirmed}"
 
 
 def of_action(action: type[Action]) -> Schema:
     return {
-        "requestBody": {**_json("", _input(action)), "required": True},
-        "responses": {200: _json("Carried out", ANSWER), 202: _json("Awaiting confirmation", ANSWER), **REFUSED},
+        "requestBody": {**_json("", _input(action), example=_example(action)), "required": True},
+        "responses": {
+            200: _answer("Carried out", RequestStatus.EXECUTED.value),
+            202: _answer("Awaiting confirmation", RequestStatus.PENDING.value),
+            **REFUSED,
+        },
     }
 
 
@@ -76,7 +103,10 @@ def of_batch(action: type[Action]) -> Schema:
     items = {"type": "array", "items": _input(action), "minItems": 1, "maxItems": door.LARGEST_BATCH}
     results = _object({"results": {"type": "array", "items": {"oneOf": [ANSWER, REFUSAL]}}})
     return {
-        "requestBody": {**_json("", _object({"items": items}, required=["items"])), "required": True},
+        "requestBody": {
+            **_json("", _object({"items": items}, required=["items"]), example={"items": [_example(action)]}),
+            "required": True,
+        },
         "responses": {200: _json("A result for each item, in order", results), **REFUSED},
     }
 

@@ -12,7 +12,7 @@ from dcv.actions.results import Done, Edit
 from dcv.fields import Code, Email, Flag, Text
 from dcv.refusals import Refusal
 from depositors.accounts.models import AccountKind, Mandate
-from depositors.entities.admission import OnDepositor, check_services
+from depositors.entities.admission import OnDepositor, check_services, check_treasury
 from depositors.entities.lookup import entity_named
 from depositors.entities.models import Entity
 
@@ -49,6 +49,26 @@ class UpdateEntity(Action):
     def run(self) -> Done:
         self.entity.accounts.filter(kind=AccountKind.OWN).update(holder=self.legal_name)
         return self.edit().save()
+
+
+@register
+class NameTreasury(Action):
+    name = "entity.name_treasury"
+    title = _("Record it as the Treasury")
+    sentence = _("Record {entity} as the Treasury")
+    help = _("The one issuer that posts no margin (art. 26). This cannot be undone.")
+    who = makers(Kind.OPERATOR)
+    code = Code(_("Issuer"), key="entity", lookup="entities?kind=issuer")
+
+    @cached_property
+    def entity(self) -> Entity:
+        return entity_named(self.code, at="entity")
+
+    def check(self) -> None:
+        check_treasury(self.entity.kind, at="entity")
+
+    def edit(self) -> Edit:
+        return Edit(self.entity, is_treasury=True)
 
 
 @register

@@ -5,6 +5,7 @@ from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dcv import clock, hooks
@@ -56,6 +57,15 @@ class Joining(Action):
         return entity
 
 
+def may_be_treasury(kind: str) -> bool:
+    return kind == Kind.ISSUER and not Entity.objects.filter(is_treasury=True).exists()
+
+
+def check_treasury(kind: str, *, at: str) -> None:
+    if not may_be_treasury(kind):
+        raise Refusal("invalid", "The Treasury is an issuer, and there is only one.", at=at)
+
+
 @register
 class RegisterEntity(Joining):
     name = "entity.register"
@@ -69,10 +79,14 @@ class RegisterEntity(Joining):
 
     def check(self) -> None:
         self.check_new(self.kind)
-        if self.is_treasury and (self.kind != Kind.ISSUER or Entity.objects.filter(is_treasury=True).exists()):
-            raise Refusal("invalid", "The Treasury is an issuer, and there is only one.", at="is_treasury")
+        if self.is_treasury:
+            check_treasury(self.kind, at="is_treasury")
         if self.kind in SYSTEMS and not self.authorisation:
             raise Refusal("invalid", "Only an authorised system may send orders (art. 4.7.ii).", at="authorisation")
+
+    def warnings(self) -> list[str]:
+        text = gettext("No issuer is the Treasury yet, and this one will not be.")
+        return [text] * (not self.is_treasury and may_be_treasury(self.kind))
 
     def run(self) -> Done:
         terms = {"authorisation": self.authorisation, "is_treasury": self.is_treasury}
@@ -89,7 +103,7 @@ class Admit(Joining):
     representative = Text(_("Legal representative"), help=_("Who signed the application.")).under(_("Documents"))
     certificate_date = Date(
         _("Date of the certificate of existence"),
-        help=_("Needed, and at most 30 days old, unless it is a bridge bank."),
+        help=_("At most 30 days old. Only a bridge bank may leave it out."),
     ).optional()
     authorisation = Text(
         _("Authorisation to operate"), help=_("The Superintendencia Financiera's, or the law that creates the entity.")
@@ -105,7 +119,7 @@ class Admit(Joining):
     agreement = Text(_("Agreement with the paying agent")).optional()
     serves_clients = Flag(_("May act for clients")).under(_("Services"))
     is_custodian = Flag(_("Is a custodian"))
-    is_central_bank = Flag(_("Is the central bank"))
+    is_central_bank = Flag(_("Is the central bank"), help=_("There is only one, and this cannot be changed later."))
 
     @cached_property
     def agent(self) -> Entity | None:

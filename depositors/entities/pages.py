@@ -9,6 +9,7 @@ from dcv.access import EVERYONE, OVERSEERS, Kind, readers
 from dcv.fields import Choice, Code, Date, Flag, Number, Status, Text
 from dcv.portal.filters import Filters
 from dcv.portal.listing import Column, Listing, Offer, register
+from depositors.entities.admission import may_be_treasury
 from depositors.entities.models import Agency, Entity, EntityStatus
 
 
@@ -63,6 +64,8 @@ class Entities(Listing):
         names = ["entity.update"]
         if row.kind != Kind.OPERATOR:
             names.append("entity.add_administrator")
+        if may_be_treasury(row.kind):
+            names.append("entity.name_treasury")
         if row.kind == Kind.DEPOSITOR:
             names += ["depositor.set_services", "agent.authorise", "depositor.set_cash_account"]
             names += [] if row.has_cash_account else ["depositor.open_cash_account"]

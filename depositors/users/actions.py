@@ -86,7 +86,12 @@ class Invite(NewUser):
     title = _("Invite a user")
     sentence = _("Invite {name} ({email}) with the role {role}")
     role = Choice(_("Role"), USER_ROLES).under(_("Access"))
-    all_accounts = Flag(_("Operates all accounts"), help=_("Present and future. Otherwise, grant them one by one."))
+    all_accounts = Flag(
+        _("Operates all accounts"),
+        help=_(
+            "Present and future. Otherwise, grant them one by one. It matters only where the entity holds accounts."
+        ),
+    )
 
     def newcomer(self) -> User:
         return self.draft(Entity.objects.get(pk=self.actor.entity_id), self.values, role=self.role)

@@ -54,8 +54,14 @@ class Open(DayAction):
     def warnings(self) -> list[str]:
         if not self.gives_service:
             return [gettext("Service stays suspended. Only the date moves on.")]
-        text = gettext("This is the day of return. Read its preview, on the crisis's page, first.")
-        return [text] * state.current().is_suspended
+        today = state.current()
+        found = [
+            gettext("This is the day of return. Read its preview, on the crisis's page, first.")
+        ] * today.is_suspended
+        if clock.now() < (opens := today.next.opens_at):
+            text = gettext("No order is taken before %(hour)s, unless the hours are changed.")
+            found.append(text % {"hour": f"{opens:%H:%M}"})
+        return found
 
     def run(self) -> Done:
         status = DayStatus.OPEN if self.gives_service else DayStatus.SUSPENDED

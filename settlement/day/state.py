@@ -128,6 +128,11 @@ class Today:
         return timetable_of(self.calendar.after(self.date))
 
     @property
+    def is_early(self) -> bool:
+        """It was opened by hand before its hours."""
+        return clock.now() < self.timetable.opens_at
+
+    @property
     def minutes_left(self) -> int:
         return max(0, -((clock.now() - self.timetable.closes_at) // timedelta(minutes=1)))
 
@@ -164,7 +169,7 @@ def require_service(today: Today | None = None) -> None:
 def require_open(today: Today | None = None) -> None:
     require_service(today := today or current())
     if not today.is_open:
-        raise Refusal("outside_hours", "The day is closed. The next is {date}.", date=today.next.date)
+        raise Refusal("outside_hours", "The day is closed. The next opens on {moment}.", moment=today.next.opens_at)
 
 
 def business_date() -> date:

@@ -49,6 +49,13 @@ class SubmitTrade(BulkOrderAction):
     help = _("In a securities loan the seller is the lender, and the amount is the cash that backs it.")
     who = makers(*SYSTEMS)
     sides = ("seller", "buyer")
+    example = {
+        "seller": "ALFA",
+        "buyer": "BETA",
+        "security": "TFIT16181034",
+        "nominal": "500000000",
+        "amount": "393120000.55",
+    }
     kind = Choice(_("Kind"), list(EXTRA_FIELDS)).otherwise(OrderKind.OUTRIGHT.value)
     seller = AccountCode(_("Seller's account"), lookup="accounts?status=open")
     buyer = AccountCode(_("Buyer's account"), lookup="accounts?status=open")

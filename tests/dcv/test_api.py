@@ -126,3 +126,9 @@ def test_a_subject_s_page_has_its_routes_alone_and_is_served_from_our_own_files(
 def test_a_wrong_method_is_refused_in_json(market):
     answer = market.system("MEC").get("/api/v1/actions/trade.submit")
     assert (answer.status_code, answer.json()["code"], answer["Allow"]) == (405, "wrong_method", "POST")
+
+
+def test_the_example_of_a_trade_is_one_that_is_taken(market):
+    body = Client().get("/api/v1/openapi.json").json()["paths"][TRADE]["post"]["requestBody"]["content"]
+    example = body["application/json"]["example"] | {"security": "T30"}
+    assert post_json(market.system("MEC"), "actions/trade.submit", example).json()["status"] == "executed"

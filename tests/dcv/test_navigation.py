@@ -97,6 +97,10 @@ def test_a_new_depository_has_no_past_day_and_nobody_joins_before_its_first(empt
     assert (account.opened_on, account.entity.joined_on) == (TODAY, TODAY)
 
 
+def test_the_first_steps_go_on_until_the_first_order(market):
+    assert "Fund the depositors and place the issue" in text_of(market.browser("DCV.maker").get("/"))
+
+
 @pytest.mark.parametrize("user", ["DCV.maker", "CRCC.maker", "SEN.checker", "MHCP.trader", "MEC.admin"])
 def test_each_home_page_opens_once_there_are_orders(market, user):
     market.trade()

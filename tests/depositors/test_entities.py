@@ -5,7 +5,7 @@ import pytest
 from dcv.actions.models import Request
 from depositors.entities.models import Entity
 from tests.examples import ADMISSION, NEWCOMER
-from tests.market import TODAY, M, notices_of, trade_terms, transfer_terms
+from tests.market import TODAY, M, notices_of, text_of, trade_terms, transfer_terms
 
 
 @pytest.mark.parametrize(
@@ -94,3 +94,15 @@ def test_services_in_use_cannot_be_taken_away(market):
         market.refusal("DCV", "depositor.set_services", entity="CUST", serves_clients=True, is_custodian=False)
         == "in_use"
     )
+
+
+def test_an_issuer_that_was_not_registered_as_the_treasury_can_be_named_so_once(market):
+    Entity.objects.update(is_treasury=False)
+    number = market.must("DCV.maker", "entity.register", **NEWCOMER, kind="issuer").request_id
+    assert "No issuer is the Treasury yet" in text_of(market.browser("DCV.checker").get(f"/requests/{number}/"))
+    market.must("DCV.checker", "request.confirm", request=number)
+    assert "entity.name_treasury" in text_of(market.browser("DCV.maker").get("/entities/MHCP/"))
+    assert market.refusal("DCV", "entity.name_treasury", entity="ALFA") == "invalid"
+    market.must("DCV", "entity.name_treasury", entity="MHCP")
+    assert market.refusal("DCV", "entity.name_treasury", entity=NEWCOMER["code"]) == "invalid"
+    assert Entity.objects.get(is_treasury=True).code == "MHCP"

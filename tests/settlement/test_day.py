@@ -125,3 +125,17 @@ def test_a_closed_day_keeps_its_totals_and_the_list_shows_them_beside_today_s(ma
     assert Day.objects.get(date=TODAY).totals == {"settled": [1, "99000000.00"], "failed": [1, "600000000.00"]}
     days = market.browser("DCV.maker").get("/api/v1/days").json()["items"]
     assert [(day["settled_amount"], day["failed"]) for day in days[:2]] == [("1000000.00", 0), ("99000000.00", 1)]
+
+
+def test_a_day_opened_before_its_hours_says_when_it_takes_orders(market):
+    market.close()
+    clock.stop_at(clock.at(TOMORROW, time(2)))
+    assert "2026 07:00" in " ".join(
+        str(market.do("MEC", "trade.submit", trade_terms()).refusal).replace(",", "").split()
+    )
+    number = market.must("DCV.maker", "day.open", date=TOMORROW).request_id
+    assert "No order is taken before 07:00" in text_of(market.browser("DCV.checker").get(f"/requests/{number}/"))
+    market.must("DCV.checker", "request.confirm", request=number)
+    assert "Orders are taken from 07:00" in text_of(market.browser("ALFA.maker").get("/status/"))
+    clock.stop_at(clock.at(TOMORROW, time(7)))
+    assert "Cut-off at 20:00" in text_of(market.browser("ALFA.maker").get("/status/"))
