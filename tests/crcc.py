@@ -9,7 +9,7 @@ from markets.crcc.timetable.models import Extension
 from tests.calls import after, on, once
 from tests.legal import made
 from tests.margin import at
-from tests.market import FRIDAY, TODAY, TOMORROW, M, references
+from tests.market import FRIDAY, TODAY, TOMORROW, M, references, text_of
 
 LOAN = {"security": "T30", "nominal": 100 * M}
 SIMULTANEOUS = {"seller": "ALFA", "buyer": "GAMA", "security": "T30", "nominal": 100 * M, "amount": 100 * M}
@@ -91,6 +91,10 @@ def defaulted_repo(market, **choice):
     if choice:
         market.must("BETA", "delay.choose", delay=delay.pk, **CHOICE | choice)
     return delay
+
+
+def page_of(market, user, row):
+    return text_of(market.browser(user).get(f"/{row.resource}/{row.pk}/"))
 
 
 def extension(market, by="GAMA", stretch="spot", reason="Falla"):

@@ -11,7 +11,17 @@ from markets.crcc.equities.models import Share
 from markets.crcc.members.models import Member
 from settlement.money_market.models import Claim
 from tests import emergency
-from tests.crcc import REPO, borrow, late_loan, late_shares, obligation, ready_to_borrow, ready_to_clear, simultaneous
+from tests.crcc import (
+    REPO,
+    borrow,
+    late_loan,
+    late_shares,
+    obligation,
+    page_of,
+    ready_to_borrow,
+    ready_to_clear,
+    simultaneous,
+)
 from tests.margin import at
 from tests.market import FRIDAY, TOMORROW, M, status_of
 
@@ -130,6 +140,7 @@ def test_a_defaulters_deposit_pays_its_difference(house):
     house.advance(MONDAY)
     house.must("CRCC", "ccp.set_status", entity="GAMA", status="defaulted", reason="Insolvente")
     assert (charges("refund"), house.cash("CRCC"), house.cash("BETA")) == ([], 0, 501_005_000)
+    assert house.browser("GAMA.maker").get("/api/v1/delays").json()["items"][0]["cost"] == "1005000.00"
 
 
 def test_a_sale_waits_for_a_loan_due_that_day_and_for_the_day_after_its_cure(house):
@@ -278,3 +289,13 @@ def test_the_checker_is_warned_when_calling_a_purchase_off_ends_the_delay(house,
     house.must("CRCC.checker", "request.confirm", request=number)
     house.catch_up()
     assert (status_of(delay), bool(warnings)) == (ends, ends == "closed_out")
+
+
+def test_the_member_that_was_ready_is_told_when_it_would_owe_the_difference(house):
+    ready_to_clear(house)
+    simultaneous(house)
+    house.fund("ALFA", M)
+    house.trade(seller="GAMA", buyer="BETA")
+    house.advance(MONDAY)
+    house.price("T30", 90)
+    assert "the other party would owe $ 10,100,000.00" in page_of(house, "ALFA.maker", Delay.objects.get())

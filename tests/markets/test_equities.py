@@ -11,6 +11,7 @@ from markets.crcc.delays import rules
 from markets.crcc.delays.models import Charge, Delay
 from markets.crcc.equities import shares
 from markets.crcc.equities.models import Obligation, PreventiveMeasure, Share
+from markets.crcc.members.models import Member
 from markets.crcc.timetable.hours import Timetable
 from tests import sheets
 from tests.crcc import (
@@ -21,12 +22,13 @@ from tests.crcc import (
     extension,
     late_shares,
     obligation,
+    page_of,
     preventive_measure,
     repo,
     stranded_client,
 )
 from tests.margin import at
-from tests.market import FRIDAY, TOMORROW, M, notices_of, status_of
+from tests.market import FRIDAY, TODAY, TOMORROW, M, notices_of, status_of, text_of
 
 
 def charges():
@@ -98,6 +100,7 @@ def test_the_other_party_takes_the_assets_and_the_collateral_pays_the_rest(house
 def test_a_surplus_goes_back_in_whole_shares_and_the_rest_in_cash(house):
     house.must("CRCC", "share.record_session", **SESSION | {"price": 1300})
     delay = defaulted_repo(house, takes=True, surplus_in_shares=True)
+    assert "(1,000 · FICT) today, it would return $ 200,000.00" in page_of(house, "BETA.maker", delay)
     house.must("CRCC", "delay.hand_over", delay=delay.pk)
     assert charges() == [("BETA", "GAMA", 200_000 - 153 * 1300, "paid")]
 
@@ -109,7 +112,10 @@ def test_without_a_choice_the_house_sells_and_pays_in_full(house):
     assert status_of(delay) == "awaiting_decision"
     house.advance(date(2026, 3, 9))
     assert house.refusal("BETA", "delay.choose", delay=delay.pk, takes=True, representative="R") == "not_pending"
-    house.must("CRCC", "delay.sell", delay=delay.pk, amount=M)
+    assert house.refusal("CRCC", "delay.sell", delay=delay.pk, amount=10 * M) == "off_market"
+    number = house.must("CRCC.maker", "delay.sell", delay=delay.pk, amount=M).request_id
+    assert "$ 105,500.00" in text_of(house.browser("CRCC.checker").get(f"/requests/{number}/"))
+    house.must("CRCC.checker", "request.confirm", request=number)
     assert charges() == [("CRCC", "BETA", 1_105_500, "paid"), ("GAMA", "CRCC", 105_500, "unpaid")]
 
 
@@ -133,8 +139,10 @@ def test_a_defaulters_third_party_goes_to_another_member(house):
     row = stranded_client(house)
     terms = {"entity": "GAMA", "client": "ANA", "to": "ALFA", "is_covered": True}
     assert house.refusal("CRCC", "client.transfer", **terms) == "invalid"
+    assert "GAMA · ANA" in page_of(house, "CRCC.maker", Member.objects.get(entity__code="GAMA"))
     house.must("CRCC", "client.transfer", agrees=True, **terms)
     assert Obligation.objects.get(pk=row.pk).deliverer.code == "ALFA"
+    assert "has passed to another member" in page_of(house, "ALFA.maker", row)
 
 
 def test_or_its_positions_are_closed_at_the_days_price(house):
@@ -214,6 +222,14 @@ def test_an_extension_reaches_only_the_windows_that_it_is_in_time_for(house, str
     assert {name: Timetable().closes(name).hour for name in ends} == ends
     is_late = ends.get("spot_cash") == 15 or stretch == "repos_and_loans"
     assert ("too late for these" in notices_of("ALFA")[-1]) == is_late
+    assert f"until {max(ends.values()) if is_late else 16}:00." in notices_of("ALFA")[-1]
+
+
+def test_the_checker_of_a_repo_is_warned_of_a_final_amount_far_from_the_market(house):
+    Share.objects.update(passes=True)
+    terms = SPOT | REPO | {"trade": "B-1", "date": TODAY, "final_amount": 11 * M}
+    number = house.must("CRCC.maker", "obligation.submit", **terms).request_id
+    assert "more than twice their market value" in text_of(house.browser("CRCC.checker").get(f"/requests/{number}/"))
 
 
 @pytest.mark.parametrize(("amount", "is_warned"), [(M, False), (1000 * M, True), (1000, True)])

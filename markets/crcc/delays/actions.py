@@ -55,6 +55,17 @@ def may_go_to_differences(delay: Delay, count: Count) -> bool:
     return course is not None and count.today >= (1 if is_at_once else course.last_day)
 
 
+def _require_near(amount: Decimal, value: Decimal) -> None:
+    if abs(amount - value) * 100 > value * rules.PRICE_BAND:
+        about = {"band": rules.PRICE_BAND, "value": value}
+        raise Refusal("off_market", "It is more than {band} % from their market value, {value}.", at="amount", **about)
+
+
+def _balance(owed: Decimal) -> Fact:
+    label = gettext("What the late member would owe") if owed >= 0 else gettext("What the late member would be paid")
+    return Fact.pesos(label, abs(owed))
+
+
 class OnDelay(Action):
     who = HOUSE
     leading = ("delay",)
@@ -152,11 +163,7 @@ class BuyIn(OnDelay):
         if bool(self.seller) == bool(delay.obligation_id):
             raise Refusal("invalid", "Name the seller in fixed income, and only there.", at="seller")
         self.count.hours.require(WindowName.SPOT_ACCEPTANCE if delay.obligation_id else fixed_income.window_of(delay))
-        if abs(self.amount - self.value) * 100 > self.value * rules.PURCHASE_BAND:
-            about = {"band": rules.PURCHASE_BAND, "value": self.value}
-            raise Refusal(
-                "off_market", "It is more than {band} % from their market value, {value}.", at="amount", **about
-            )
+        _require_near(self.amount, self.value)
         if delay.order and delay.order.security_id:
             self._require_vendor(Slot.of(self.vendor, delay.order.security_id), delay.order.nominal)
 
@@ -253,10 +260,7 @@ class Differences(OnDelay):
         self.require_unbought()
 
     def figures(self) -> list[Fact]:
-        return [
-            *super().figures(),
-            Fact.pesos(gettext("What the late member would owe"), self.segment.difference_of(self.delay)),
-        ]
+        return [*super().figures(), _balance(self.segment.difference_of(self.delay))]
 
     def run(self) -> Done:
         self.segment.settle_by_differences(self.delay)
@@ -264,17 +268,19 @@ class Differences(OnDelay):
 
 
 class OnRepo(OnDelay):
+    def balance(self) -> Decimal:
+        return equities.balance_of(self.delay)
+
     def figures(self) -> list[Fact]:
         if (row := self.delay.obligation) is None or self.delay.defaulted_on is None:
             return []
         amount, interest = equities.claim_of(self.delay)
         return [
             Fact(gettext("Assets"), f"{money.figure(money.ZERO + row.quantity)} · {row.share}"),
-            Fact.pesos(
-                gettext("Their value on the day of the default"), row.value_on(self.delay.defaulted_on, row.quantity)
-            ),
+            Fact.pesos(gettext("Their value on the day of the default"), equities.value_at_default(self.delay)),
             Fact.pesos(gettext("Repurchase value"), amount),
             Fact.pesos(gettext("Interest until today"), interest),
+            *([] if self.values.get("takes") is False else [_balance(self.balance())]),
         ]
 
 
@@ -317,6 +323,14 @@ class Sell(OnRepo):
     help = _("The house pays the other party in full, and settles the balance with the defaulter.")
     needs = (DelayStatus.SELLING,)
     amount = Money(_("What they brought"))
+
+    def check(self) -> None:
+        super().check()
+        row = equities.obligation_of(self.delay)
+        _require_near(self.amount, row.value_on(state.business_date(), row.quantity))
+
+    def balance(self) -> Decimal:
+        return equities.balance_of(self.delay, self.amount)
 
     def run(self) -> Done:
         equities.conclude_repo(self.delay, proceeds=self.amount)

@@ -201,6 +201,8 @@ def settle_by_differences(delay: Delay) -> None:
         amount=amount,
     )
     kept = _refund_deposit(delay, keeping=(owed := difference_of(delay)))
+    if kept:
+        workings = Phrase("{what}", what=[workings, Phrase("The deposit pays {amount} of it.", amount=kept)])
     charges.move_on(delay, DelayStatus.DIFFERENCES)
     term = count.term(course, rules.EQUITIES_PAID_BY)
     charges.charge(delay, Reason.DIFFERENCE, delay.late, delay.affected, owed, workings, term, prepaid=kept)
@@ -249,15 +251,25 @@ def claim_of(delay: Delay) -> tuple[Decimal, Decimal]:
     return row.amount, rules.penalty(row.amount, usury(today), usury(today), (today - since).days)
 
 
+def value_at_default(delay: Delay) -> Decimal:
+    row = obligation_of(delay)
+    return row.value_on(delay.defaulted_on or state.business_date(), row.quantity)
+
+
+def balance_of(delay: Delay, proceeds: Decimal | None = None) -> Decimal:
+    """What the defaulter owes once the assets are taken, or sold for `proceeds`. A surplus is negative."""
+    return sum(claim_of(delay), ZERO) - (value_at_default(delay) if proceeds is None else proceeds)
+
+
 def conclude_repo(delay: Delay, *, proceeds: Decimal | None = None) -> None:
     """The other party takes the assets at the default day's price, or the house has sold them for `proceeds`."""
-    row, (amount, interest), since = obligation_of(delay), claim_of(delay), delay.defaulted_on or state.business_date()
-    value = row.value_on(since, row.quantity) if proceeds is None else proceeds
+    row, (amount, interest) = obligation_of(delay), claim_of(delay)
+    value = value_at_default(delay) if proceeds is None else proceeds
     about = {"amount": amount, "interest": interest, "value": value}
     workings = Phrase(
         "The repurchase value is {amount} and its interest {interest}. The assets count for {value}.", **about
     )
-    owed, term = amount + interest - value, charges.next_daily_settlement(at_once=True)
+    owed, term = balance_of(delay, proceeds), charges.next_daily_settlement(at_once=True)
     if proceeds is not None:
         charges.charge(delay, Reason.DIFFERENCE, charges.house(), delay.affected, amount + interest, workings, term)
         charges.charge(

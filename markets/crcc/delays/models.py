@@ -40,7 +40,7 @@ class DelayStatus(models.TextChoices):
     SELLING = "selling", _("The assets are to be sold")
     DELIVERED = "settled", _("Settled late")
     BOUGHT_IN = "bought_in", _("Bought in")
-    CLOSED_OUT = "closed_out", _("Settled by differences")
+    CLOSED_OUT = "closed_out", pgettext_lazy("delay", "Settled by differences")
     DEFAULTED = "defaulted", _("Ended in default")
     MOOT = "moot", _("Its operation ended otherwise")
 

@@ -17,6 +17,7 @@ from dcv.phrases import show_date
 from dcv.portal.filters import by_number
 from dcv.portal.listing import Column, Offer, register
 from dcv.subjects import Subject
+from depositors.entities.models import Entity
 from markets.crcc.delays import actions, equities, fixed_income, steps, work
 from markets.crcc.delays.models import Charge, ChargeStatus, Delay, DelayStatus, Late, Reason
 from markets.crcc.sight import READERS, MemberFilters, name_of, of_member, sees_all
@@ -36,6 +37,16 @@ def _priced_on(row: Delay) -> date:
         return session.date if (session := row.obligation.share.latest_session(today)) else today
     security = fixed_income.order_of(row).security
     return Valuer(today).quoted(security)[1] if security else today
+
+
+def _cost(row: Delay, charged: Sequence[Charge]) -> Decimal:
+    """To the late member. What its deposit paid of a difference counts once."""
+    owed = defaultdict[str, Decimal](Decimal)
+    for charge in charged:
+        owed[charge.reason] += charge.amount * (
+            1 if charge.debtor_id == row.late_id else -(charge.creditor_id == row.late_id)
+        )
+    return sum(owed.values(), money.ZERO) - max(money.ZERO, min(owed[Reason.DEPOSIT], owed[Reason.DIFFERENCE]))
 
 
 class DelayFilters(MemberFilters):
@@ -99,17 +110,17 @@ class Delays(Story):
         return Delay.objects.filter(of_member(self.actor, "late", "affected"), ended_on=None).count()
 
     def prepare(self, rows: Sequence[Any]) -> None:
-        hours, costs = Timetable(), defaultdict[int | None, Decimal](Decimal)
-        debts = defaultdict(list)
+        hours, debts, charged = Timetable(), defaultdict(list), defaultdict(list)
         for charge in Charge.objects.filter(delay__in=rows).select_related("delay").order_by("id"):
             late = charge.delay and charge.delay.late_id
             # A difference is among the delay's own steps.
             if charge.debtor_id == late and charge.status == ChargeStatus.OWED and charge.reason != Reason.DIFFERENCE:
                 title = gettext("Charge %(number)s is due, on pain of default") % {"number": charge}
                 debts[charge.delay_id].append(steps.Step(charge.due(hours.today.calendar), title))
-            costs[charge.delay_id] += charge.amount * (1 if charge.debtor_id == late else -(charge.creditor_id == late))
+            charged[charge.delay_id].append(charge)
         for row in rows:
-            row.count, row.steps, row.so_far = steps.Count(row, hours), work.steps_of(row, hours), costs[row.pk]
+            row.count, row.steps = steps.Count(row, hours), work.steps_of(row, hours)
+            row.so_far = _cost(row, charged[row.pk])
             if self.sees_debts(row):
                 row.steps = sorted(row.steps + debts[row.pk], key=lambda step: step.at)
             row.step = next(iter(row.steps), None)
@@ -117,10 +128,14 @@ class Delays(Story):
 
     def get_late(self, row: Delay) -> str:
         """Not the house's code, as elsewhere: it is not the one that is late."""
-        return row.late.code if name_of(row.late, self.actor) == row.late.code else undisclosed()
+        return row.late.code if self._name(row, row.late) == row.late.code else undisclosed()
 
     def get_affected(self, row: Delay) -> str:
-        return name_of(row.affected, self.actor)
+        return self._name(row, row.affected)
+
+    def _name(self, row: Delay, party: Entity) -> str:
+        """The orders of a Treasury loan name both parties."""
+        return party.code if row.kind == Late.TREASURY_LOAN else name_of(party, self.actor)
 
     def get_purchase(self, row: Delay) -> int | None:
         return row.purchase_id if sees_all(self.actor) else None
@@ -162,7 +177,20 @@ class Delays(Story):
         if row.status == DelayStatus.OPEN and not is_cured and actions.course_of(row, row.count):
             owed = (equities if row.obligation_id else fixed_income).difference_of(row)
             text = gettext("By differences at the price of %(date)s, the late member would owe %(amount)s.")
-            notes.append(Note(text % {"date": show_date(_priced_on(row)), "amount": money.pesos(owed)}, "waiting"))
+            if owed < 0:
+                text = gettext("By differences at the price of %(date)s, the other party would owe %(amount)s.")
+            notes.append(Note(text % {"date": show_date(_priced_on(row)), "amount": money.pesos(abs(owed))}, "waiting"))
+        if row.status in (DelayStatus.OPTION, DelayStatus.TAKING):
+            owed, assets = (
+                equities.balance_of(row),
+                f"{money.figure(Decimal(row.obligation.quantity))} · {row.obligation.share}",
+            )
+            text = gettext(
+                "If the other party took the assets (%(assets)s) today, the defaulter would still owe %(amount)s."
+            )
+            if owed < 0:
+                text = gettext("If the other party took the assets (%(assets)s) today, it would return %(amount)s.")
+            notes.append(Note(text % {"assets": assets, "amount": money.pesos(abs(owed))}, "waiting"))
         if row.is_internal:
             notes.append(Note(gettext("Both third parties are this member's, so it passes the sums on itself.")))
         return notes

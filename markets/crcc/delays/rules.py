@@ -12,8 +12,8 @@ FIRST_LEG_GRACE, CASH_GRACE = time(20), time(10)
 # A purchase of shares has until this day to settle (art. 4.7.1.1, 23 and 24).
 PURCHASE_SETTLES_BY = 7
 OPTION_DAYS = 2
-# Ours: how far a buy-in may be from the market value, in per cent. It catches a slip of the finger.
-PURCHASE_BAND = 20
+# Ours: how far a buy-in or a sale may be from the market value, in per cent. It catches a slip of the finger.
+PRICE_BAND = 20
 
 
 class Course(NamedTuple):

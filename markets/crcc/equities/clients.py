@@ -70,6 +70,7 @@ class Transfer(OnClient):
     def run(self) -> Done:
         for row, side in self.positions:
             Edit(row, **{side: self.taker.entity}).save()
+            tell(row, Phrase("One side of the trade {trade} has passed to another member.", trade=row.trade))
         about = {"client": self.client, "code": self.member, "to": self.taker, "count": len(self.positions)}
         text = Phrase("The third party {client} passes from {code} to {to}. Obligations: {count}.", **about)
         for member in (self.member, self.taker):

@@ -151,8 +151,8 @@ class Submit(Action):
     def warnings(self) -> list[str]:
         """Only a slip of the finger: a repo lends well below the market value."""
         value = self.first.value_on(state.business_date())
-        text = gettext("The amount is more than twice their market value, %(value)s, or less than a third of it.")
-        is_odd = bool(self.amount and value and not value / 3 <= self.amount <= value * 2)
+        text = gettext("An amount is more than twice their market value, %(value)s, or less than a third of it.")
+        is_odd = any(each and value and not value / 3 <= each <= value * 2 for each in (self.amount, self.final_amount))
         return [text % {"value": money.pesos(value)}] * is_odd
 
     def run(self) -> Done:

@@ -22,7 +22,7 @@ class Segment(models.TextChoices):
 class MemberStatus(models.TextChoices):
     ACTIVE = "active", _("Active")
     SUSPENDED = "suspended", pgettext_lazy("agent", "Suspended")
-    DEFAULTED = "defaulted", _("In default")
+    DEFAULTED = "defaulted", pgettext_lazy("member", "In default")
     WITHDRAWN = "withdrawn", _("Withdrew")
 
 

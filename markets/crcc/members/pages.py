@@ -87,17 +87,22 @@ class Members(Story):
 
     def excerpts(self, row: Member) -> list[Excerpt]:
         code = row.entity.code
+        obligations = Excerpt("obligations", _("Today's obligations in equities"), entity=code, due="true")
+        if row.status == MemberStatus.DEFAULTED:
+            # The house must transfer or close its third parties' later ones too.
+            obligations = Excerpt("obligations", _("Pending obligations in equities"), entity=code, status="pending")
         return [
             Excerpt("delays", _("Open delays"), entity=code, under_way="true"),
             Excerpt("charges", _("Charges to settle"), entity=code, pending="true"),
             Excerpt("cleared", _("Open positions"), entity=code, is_open="true"),
-            Excerpt("obligations", _("Today's obligations in equities"), entity=code, due="true"),
+            obligations,
             Excerpt("preventive-measures", _("Preventive measures"), entity=code),
         ]
 
     def offers(self, row: Member) -> list[Offer]:
         if row.entity_id == self.actor.entity_id:
-            return [Offer(name) for name in ("ccp.deposit", "ccp.withdraw", *["ccp.borrow"] * row.is_market_maker)]
+            more = ["ccp.withdraw", *["ccp.borrow"] * row.is_market_maker] * (row.status != MemberStatus.DEFAULTED)
+            return [Offer(name) for name in ("ccp.deposit", *more)]
         clients = ["client.transfer", "client.close_out"] * (row.status == MemberStatus.DEFAULTED)
         names = (
             ["ccp.admit"] if row.status == MemberStatus.WITHDRAWN else ["ccp.set_member", "ccp.set_status", *clients]

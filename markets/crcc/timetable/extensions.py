@@ -64,16 +64,19 @@ def _announce(stretch: str, text: Phrase) -> None:
     notify([Letter([*members, *others], Topic.CLEARING, text)])
 
 
-def _left_out(extension: Extension) -> list[Phrase]:
-    """A sentence that names its windows which it would not extend if it were granted now, where there are any."""
-    hours, granted = Timetable(), copy(extension)
+def _new_ends(extension: Extension, hours: Timetable) -> dict[WindowName, datetime]:
+    """Of the windows that it would extend, if it were granted now."""
+    granted = copy(extension)
     granted.granted_at = clock.now()
-    missed = [
-        WindowName(name)
-        for name, window in hours.windows.items()
-        if window.stretch == extension.stretch
-        and hours.closes_with(name, [*hours.granted, granted]) == hours.closes(name)
-    ]
+    ends = {WindowName(name): hours.closes_with(name, [*hours.granted, granted]) for name in hours.windows}
+    return {name: end for name, end in ends.items() if end != hours.closes(name)}
+
+
+def _left_out(extension: Extension) -> list[Phrase]:
+    """A sentence that names its other windows, where there are any."""
+    extended = _new_ends(extension, hours := Timetable())
+    own = (WindowName(name) for name, window in hours.windows.items() if window.stretch == extension.stretch)
+    missed = [name for name in own if name not in extended]
     return [Phrase("It comes too late for these, which keep their hours: {windows}.", windows=missed)] * bool(missed)
 
 
@@ -172,9 +175,12 @@ class Grant(OnExtension):
         return list(map(str, _left_out(self.row)))
 
     def run(self) -> Done:
-        stretch, hour = Stretch(self.row.stretch), timezone.localtime(self.new_end).time()
-        added = Phrase("The clearing house adds 60 minutes today. {stretch}: until {hour}.", stretch=stretch, hour=hour)
-        _announce(stretch, Phrase("{what}", what=[added, *_left_out(self.row)]))
+        ends = [
+            Phrase("{window}: until {hour}.", window=name, hour=timezone.localtime(end).time())
+            for name, end in _new_ends(self.row, Timetable()).items()
+        ]
+        added = Phrase("The clearing house adds 60 minutes today.")
+        _announce(self.row.stretch, Phrase("{what}", what=[added, *ends, *_left_out(self.row)]))
         Edit(self.row, granted_at=clock.now()).save()
         return Edit(self.row, status=ExtensionStatus.GRANTED).save()
 
