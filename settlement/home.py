@@ -13,6 +13,7 @@ from settlement.cash.pages import Cash
 from settlement.day import state
 from settlement.day.models import Day
 from settlement.day.pages import Days
+from settlement.ledger.models import Balance
 from settlement.orders import queries
 from settlement.orders.models import Order, OrderStatus
 from settlement.orders.pages import Allegements
@@ -52,6 +53,8 @@ def _first_steps(actor: Actor) -> dict[str, Any]:
         "security.register": not Security.objects.exists(),
     }
     names = [name for name, is_lacking in lacking.items() if is_lacking]
+    if not names and Balance.objects.filter(security__isnull=False).exists():
+        return {}
     return {"offers": [Offer(name) for name in names or ("cash.deposit", "security.place")], "is_registered": not names}
 
 

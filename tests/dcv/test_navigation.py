@@ -97,8 +97,18 @@ def test_a_new_depository_has_no_past_day_and_nobody_joins_before_its_first(empt
     assert (account.opened_on, account.entity.joined_on) == (TODAY, TODAY)
 
 
-def test_the_first_steps_go_on_until_the_first_order(market):
-    assert "Fund the depositors and place the issue" in text_of(market.browser("DCV.maker").get("/"))
+def test_the_first_steps_go_on_until_somebody_holds_securities(empty):
+    def home():
+        return text_of(market.browser("DCV.maker").get("/"))
+
+    with clock.stopped(MORNING):
+        (market := Market()).found()
+        assert "A first trade needs" in home()
+        market.admit("ALFA", "Banco ficticio ALFA")
+        market.register_issue("T30", coupon="7.75", issued="2020-09-18", matures="2030-09-18")
+        assert "Fund the depositors and place the issue" in home()
+        market.hold("ALFA", "T30", 500_000)
+        assert "First steps" not in home()
 
 
 @pytest.mark.parametrize("user", ["DCV.maker", "CRCC.maker", "SEN.checker", "MHCP.trader", "MEC.admin"])
