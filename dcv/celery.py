@@ -4,15 +4,17 @@ import logging
 import os
 import threading
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 from celery import Celery, signals
 from django.conf import settings
-from django.db import close_old_connections, transaction
+from django.db import close_old_connections
 from django.utils.module_loading import import_string
 from kombu.exceptions import OperationalError
 from redis import RedisError
+
+from dcv import db
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dcv.settings")
 
@@ -61,7 +63,7 @@ def wake(name: str) -> None:
     """Ask a worker to look for work as soon as this transaction commits."""
     called.add(name)
     if settings.WAKE_WORKERS:
-        transaction.on_commit(partial(call, name), robust=True)
+        db.after_commit(call, name)
 
 
 @lru_cache(maxsize=16)

@@ -7,7 +7,7 @@ from functools import cache
 from operator import itemgetter
 from typing import Any, TypeVar
 
-from django.db import connection, models
+from django.db import connection, models, transaction
 from django.db.models import QuerySet
 from django.db.models.base import ModelState
 
@@ -48,6 +48,11 @@ def run(statement: str, arguments: Any = None) -> int:
 def array(values: Iterable[int | Decimal | str | None]) -> str:
     """An argument for an array of numbers, or of our own keywords. The driver takes far longer over a list."""
     return "{" + ",".join(["NULL" if value is None else str(value) for value in values]) + "}"
+
+
+def after_commit(function: Callable[..., object], *arguments: object) -> None:
+    """A failure is logged, and is not the caller's. Django logs the callback's name, which a partial does not have."""
+    transaction.on_commit(lambda: function(*arguments), robust=True)
 
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:

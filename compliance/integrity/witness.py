@@ -1,13 +1,13 @@
 """What is kept outside the database, so that cutting off the chain's end shows: its head, and a line for each seal."""
 
 import secrets
-from functools import partial
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import connection
 
 from compliance.integrity.models import Block
+from dcv import db
 
 
 def _path(suffix: str) -> Path:
@@ -42,11 +42,11 @@ def _replace(path: Path, line: str) -> None:
 
 
 def note_seal(line: str) -> None:
-    transaction.on_commit(partial(_append, _path(".txt"), line), robust=True)
+    db.after_commit(_append, _path(".txt"), line)
 
 
 def note_head(block: Block) -> None:
-    transaction.on_commit(partial(_replace, _path(".head"), f"block {block.pk} {block.hash}"), robust=True)
+    db.after_commit(_replace, _path(".head"), f"block {block.pk} {block.hash}")
 
 
 def keep_if_lost() -> None:

@@ -30,8 +30,10 @@ def run(commands: Callable[[Any], object]) -> list[Any] | None:
     global _paused_until
     if time.monotonic() < _paused_until:
         return None
+    # Held here: threads that start together each make one, and one that the cache drops would close its connections.
+    client = _client(settings.CELERY_BROKER_URL)
     try:
-        commands(pipeline := _client(settings.CELERY_BROKER_URL).pipeline(transaction=False))
+        commands(pipeline := client.pipeline(transaction=False))
         return list(pipeline.execute())
     except RedisError as error:
         logger.warning("Redis does not answer, so rates are not limited or counted: %s", error)

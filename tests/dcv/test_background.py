@@ -30,3 +30,11 @@ def test_beat_sweeps_every_kind_of_work_and_an_empty_depository_has_none(empty):
     assert set(product.CELERY_BEAT_SCHEDULE) == set(product.BACKGROUND_WORK)
     for name in product.BACKGROUND_WORK:
         celery.work(name)
+
+
+def test_an_order_that_is_committed_is_acknowledged_whatever_befalls_the_call_for_a_worker(
+    committed, monkeypatch, caplog
+):
+    monkeypatch.setattr(celery, "call", lambda name: 1 / 0)
+    assert door.submit(actor=committed.machine("MEC"), action="trade.submit", values=trade_terms()).status == "executed"
+    assert "ZeroDivisionError" in caplog.text

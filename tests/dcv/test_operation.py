@@ -1,5 +1,6 @@
 """Probes, metrics, logs, rate limits, the running role, restarts and backups."""
 
+import gc
 import json
 import logging
 import re
@@ -18,6 +19,7 @@ from django.conf import settings as product
 from django.db import OperationalError, connection
 from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
+from redis.client import Pipeline
 
 from dcv import celery, db
 from dcv.actions import door
@@ -215,3 +217,16 @@ def test_a_faulty_backup_is_refused_before_anything_is_restored(tmp_path, fault)
     file.write_bytes({"cut": whole[:-200], "flipped": whole.replace(b"PGDMP", b"PGDMQ", 1)}.get(fault, whole))
     with pytest.raises(StartError, match={"later": "later release", "missing": "Cannot read"}.get(fault, "damaged")):
         backups.restore(tmp_path / "none" if fault == "missing" else file, [])
+
+
+def test_a_count_keeps_its_connection_when_another_thread_s_client_takes_its_place(market, monkeypatch):
+    read = Pipeline.parse_response
+
+    def replaced_meanwhile(*arguments, **options):
+        counters._client.cache_clear()
+        gc.collect()
+        return read(*arguments, **options)
+
+    monkeypatch.setattr(counters, "_paused_until", 0)
+    monkeypatch.setattr(Pipeline, "parse_response", replaced_meanwhile)
+    assert counters.run(lambda redis: redis.echo("here")) == ["here"]
