@@ -299,3 +299,10 @@ def test_the_member_that_was_ready_is_told_when_it_would_owe_the_difference(hous
     house.advance(MONDAY)
     house.price("T30", 90)
     assert "the other party would owe $ 10,100,000.00" in page_of(house, "ALFA.maker", Delay.objects.get())
+
+
+def test_both_parties_of_a_late_treasury_loan_are_named_to_each_other(house):
+    late_loan(house)
+    for reader in ("MHCP.maker", "GAMA.maker"):
+        [delay] = house.browser(reader).get("/api/v1/delays").json()["items"]
+        assert (delay["late"], delay["affected"]) == ("GAMA", "MHCP")

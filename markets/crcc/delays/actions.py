@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dcv import hooks, money
+from dcv import hooks
 from dcv.access import Actor
 from dcv.actions.base import Action, register
 from dcv.actions.results import Done, Edit, Effect, Fact
@@ -268,19 +268,19 @@ class Differences(OnDelay):
 
 
 class OnRepo(OnDelay):
-    def balance(self) -> Decimal:
-        return equities.balance_of(self.delay)
+    def outcome(self, if_taken: equities.Reckoning) -> list[Fact]:
+        return [_balance(if_taken.owed)]
 
     def figures(self) -> list[Fact]:
         if (row := self.delay.obligation) is None or self.delay.defaulted_on is None:
             return []
-        amount, interest = equities.claim_of(self.delay)
+        if_taken = equities.reckon(self.delay)
         return [
-            Fact(gettext("Assets"), f"{money.figure(money.ZERO + row.quantity)} · {row.share}"),
-            Fact.pesos(gettext("Their value on the day of the default"), equities.value_at_default(self.delay)),
-            Fact.pesos(gettext("Repurchase value"), amount),
-            Fact.pesos(gettext("Interest until today"), interest),
-            *([] if self.values.get("takes") is False else [_balance(self.balance())]),
+            Fact(gettext("Assets"), row.assets),
+            Fact.pesos(gettext("Their value on the day of the default"), if_taken.value),
+            Fact.pesos(gettext("Repurchase value"), if_taken.amount),
+            Fact.pesos(gettext("Interest until today"), if_taken.interest),
+            *self.outcome(if_taken),
         ]
 
 
@@ -295,6 +295,9 @@ class Choose(OnRepo):
     takes = Flag(_("We take them")).demanded()
     surplus_in_shares = Flag(_("We return any surplus in shares"))
     representative = Text(_("Legal representative"))
+
+    def outcome(self, if_taken: equities.Reckoning) -> list[Fact]:
+        return super().outcome(if_taken) if self.takes else []
 
     def run(self) -> Done:
         Edit(self.delay, chosen_on=state.business_date(), surplus_in_shares=self.surplus_in_shares).save()
@@ -329,8 +332,8 @@ class Sell(OnRepo):
         row = equities.obligation_of(self.delay)
         _require_near(self.amount, row.value_on(state.business_date(), row.quantity))
 
-    def balance(self) -> Decimal:
-        return equities.balance_of(self.delay, self.amount)
+    def outcome(self, if_taken: equities.Reckoning) -> list[Fact]:
+        return super().outcome(if_taken._replace(value=self.amount))
 
     def run(self) -> Done:
         equities.conclude_repo(self.delay, proceeds=self.amount)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import partial
+from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
@@ -245,31 +246,34 @@ def _after_default(delay: Delay, count: Count) -> list[Step]:
     return []
 
 
-def claim_of(delay: Delay) -> tuple[Decimal, Decimal]:
-    """The repurchase value, and its interest from the default until today."""
-    row, today, since = obligation_of(delay), state.business_date(), delay.defaulted_on or state.business_date()
-    return row.amount, rules.penalty(row.amount, usury(today), usury(today), (today - since).days)
+class Reckoning(NamedTuple):
+    """Of a defaulted repo: the repurchase value, its interest until today, and what the assets count for."""
+
+    amount: Decimal
+    interest: Decimal
+    value: Decimal
+
+    @property
+    def owed(self) -> Decimal:
+        """By the defaulter. A surplus is negative."""
+        return self.amount + self.interest - self.value
 
 
-def value_at_default(delay: Delay) -> Decimal:
-    row = obligation_of(delay)
-    return row.value_on(delay.defaulted_on or state.business_date(), row.quantity)
-
-
-def balance_of(delay: Delay, proceeds: Decimal | None = None) -> Decimal:
-    """What the defaulter owes once the assets are taken, or sold for `proceeds`. A surplus is negative."""
-    return sum(claim_of(delay), ZERO) - (value_at_default(delay) if proceeds is None else proceeds)
+def reckon(delay: Delay, proceeds: Decimal | None = None) -> Reckoning:
+    """The other party takes the assets at the default day's price, or the house has sold them for `proceeds`."""
+    row, today = obligation_of(delay), state.business_date()
+    since, rate = delay.defaulted_on or today, usury(today)
+    value = row.value_on(since, row.quantity) if proceeds is None else proceeds
+    return Reckoning(row.amount, rules.penalty(row.amount, rate, rate, (today - since).days), value)
 
 
 def conclude_repo(delay: Delay, *, proceeds: Decimal | None = None) -> None:
-    """The other party takes the assets at the default day's price, or the house has sold them for `proceeds`."""
-    row, (amount, interest) = obligation_of(delay), claim_of(delay)
-    value = value_at_default(delay) if proceeds is None else proceeds
-    about = {"amount": amount, "interest": interest, "value": value}
+    amount, interest, value = reckoning = reckon(delay, proceeds)
     workings = Phrase(
-        "The repurchase value is {amount} and its interest {interest}. The assets count for {value}.", **about
+        "The repurchase value is {amount} and its interest {interest}. The assets count for {value}.",
+        **reckoning._asdict(),
     )
-    owed, term = balance_of(delay, proceeds), charges.next_daily_settlement(at_once=True)
+    owed, term = reckoning.owed, charges.next_daily_settlement(at_once=True)
     if proceeds is not None:
         charges.charge(delay, Reason.DIFFERENCE, charges.house(), delay.affected, amount + interest, workings, term)
         charges.charge(
@@ -278,7 +282,7 @@ def conclude_repo(delay: Delay, *, proceeds: Decimal | None = None) -> None:
     elif owed >= 0:
         charges.charge(delay, Reason.DIFFERENCE, delay.late, delay.affected, owed, workings, term)
     else:
-        _return_surplus(delay, -owed, value / row.quantity, workings)
+        _return_surplus(delay, -owed, value / obligation_of(delay).quantity, workings)
     charges.end(delay, DelayStatus.DEFAULTED)
 
 

@@ -39,6 +39,16 @@ def _priced_on(row: Delay) -> date:
     return Valuer(today).quoted(security)[1] if security else today
 
 
+def _debts(row: Delay, charged: Sequence[Charge], hours: Timetable) -> list[steps.Step]:
+    """The late member's. A difference is among the delay's own steps."""
+    title = gettext("Charge %(number)s is due, on pain of default")
+    return [
+        steps.Step(charge.due(hours.today.calendar), title % {"number": charge})
+        for charge in charged
+        if charge.debtor_id == row.late_id and charge.status == ChargeStatus.OWED and charge.reason != Reason.DIFFERENCE
+    ]
+
+
 def _cost(row: Delay, charged: Sequence[Charge]) -> Decimal:
     """To the late member. What its deposit paid of a difference counts once."""
     owed = defaultdict[str, Decimal](Decimal)
@@ -110,19 +120,14 @@ class Delays(Story):
         return Delay.objects.filter(of_member(self.actor, "late", "affected"), ended_on=None).count()
 
     def prepare(self, rows: Sequence[Any]) -> None:
-        hours, debts, charged = Timetable(), defaultdict(list), defaultdict(list)
-        for charge in Charge.objects.filter(delay__in=rows).select_related("delay").order_by("id"):
-            late = charge.delay and charge.delay.late_id
-            # A difference is among the delay's own steps.
-            if charge.debtor_id == late and charge.status == ChargeStatus.OWED and charge.reason != Reason.DIFFERENCE:
-                title = gettext("Charge %(number)s is due, on pain of default") % {"number": charge}
-                debts[charge.delay_id].append(steps.Step(charge.due(hours.today.calendar), title))
+        hours, charged = Timetable(), defaultdict(list)
+        for charge in Charge.objects.filter(delay__in=rows).order_by("id"):
             charged[charge.delay_id].append(charge)
         for row in rows:
             row.count, row.steps = steps.Count(row, hours), work.steps_of(row, hours)
             row.so_far = _cost(row, charged[row.pk])
             if self.sees_debts(row):
-                row.steps = sorted(row.steps + debts[row.pk], key=lambda step: step.at)
+                row.steps = sorted(row.steps + _debts(row, charged[row.pk], hours), key=lambda step: step.at)
             row.step = next(iter(row.steps), None)
             row.day = hours.today.calendar.between(row.due_on, row.ended_on or hours.today.date)
 
@@ -181,10 +186,7 @@ class Delays(Story):
                 text = gettext("By differences at the price of %(date)s, the other party would owe %(amount)s.")
             notes.append(Note(text % {"date": show_date(_priced_on(row)), "amount": money.pesos(abs(owed))}, "waiting"))
         if row.status in (DelayStatus.OPTION, DelayStatus.TAKING):
-            owed, assets = (
-                equities.balance_of(row),
-                f"{money.figure(Decimal(row.obligation.quantity))} · {row.obligation.share}",
-            )
+            owed, assets = equities.reckon(row).owed, row.obligation.assets
             text = gettext(
                 "If the other party took the assets (%(assets)s) today, the defaulter would still owe %(amount)s."
             )

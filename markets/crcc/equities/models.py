@@ -125,6 +125,10 @@ class Obligation(Listed):
     def amount_undelivered(self) -> Decimal:
         return money.centavos(self.amount * self.undelivered / self.quantity)
 
+    @property
+    def assets(self) -> str:
+        return f"{money.figure(Decimal(self.quantity))} · {self.share}"
+
     def value_on(self, day: Date, quantity: int | None = None) -> Decimal:
         """Of what is not delivered, unless a quantity is given. None is accepted before its share has a price."""
         return (self.share.price_on(day) or money.ZERO) * (self.undelivered if quantity is None else quantity)

@@ -72,9 +72,9 @@ def _new_ends(extension: Extension, hours: Timetable) -> dict[WindowName, dateti
     return {name: end for name, end in ends.items() if end != hours.closes(name)}
 
 
-def _left_out(extension: Extension) -> list[Phrase]:
+def _left_out(extension: Extension, hours: Timetable) -> list[Phrase]:
     """A sentence that names its other windows, where there are any."""
-    extended = _new_ends(extension, hours := Timetable())
+    extended = _new_ends(extension, hours)
     own = (WindowName(name) for name, window in hours.windows.items() if window.stretch == extension.stretch)
     missed = [name for name in own if name not in extended]
     return [Phrase("It comes too late for these, which keep their hours: {windows}.", windows=missed)] * bool(missed)
@@ -115,7 +115,7 @@ class Request(Action):
         _require_room_for_spot(self.stretch, hours)
 
     def warnings(self) -> list[str]:
-        return list(map(str, _left_out(Extension(stretch=self.stretch, requested_at=clock.now()))))
+        return list(map(str, _left_out(Extension(stretch=self.stretch, requested_at=clock.now()), Timetable())))
 
     def run(self) -> Done:
         when = {"day": state.business_date(), "requested_at": clock.now()}
@@ -172,15 +172,16 @@ class Grant(OnExtension):
         return [*super().figures(), Fact(gettext("Until"), show_minute(self.new_end), str(self.terms.window.label))]
 
     def warnings(self) -> list[str]:
-        return list(map(str, _left_out(self.row)))
+        return list(map(str, _left_out(self.row, Timetable())))
 
     def run(self) -> Done:
+        hours = Timetable()
         ends = [
             Phrase("{window}: until {hour}.", window=name, hour=timezone.localtime(end).time())
-            for name, end in _new_ends(self.row, Timetable()).items()
+            for name, end in _new_ends(self.row, hours).items()
         ]
         added = Phrase("The clearing house adds 60 minutes today.")
-        _announce(self.row.stretch, Phrase("{what}", what=[added, *ends, *_left_out(self.row)]))
+        _announce(self.row.stretch, Phrase("{what}", what=[added, *ends, *_left_out(self.row, hours)]))
         Edit(self.row, granted_at=clock.now()).save()
         return Edit(self.row, status=ExtensionStatus.GRANTED).save()
 
